@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.22)
+project(noisefloor VERSION 1.0.0 DESCRIPTION "Certified POMDP policies over a grid of noise levels" LANGUAGES C CXX)
+
+option(NOISEFLOOR_RUNTIME_ONLY "Build only the library that a robot links" OFF)
+option(NOISEFLOOR_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(NOISEFLOOR_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/targets.cmake)
+include(cmake/dependencies.cmake)
+
+# Data flows one way, model -> values -> cover -> table -> runtime, and these link lists enforce it.
+noisefloor_library(base base PUBLIC fmt::fmt)
+noisefloor_library(model solver/model PUBLIC noisefloor::base)
+noisefloor_library(table certify/table PUBLIC noisefloor::model PRIVATE HDF5::HDF5 OpenSSL::Crypto)
+
+if(NOT NOISEFLOOR_RUNTIME_ONLY)
+  noisefloor_library(read solver/model/read PUBLIC noisefloor::model
+                     PRIVATE tomlplusplus::tomlplusplus yaml-cpp pugixml::pugixml PkgConfig::stb)
+  noisefloor_library(terrain solver/terrain PUBLIC noisefloor::model PRIVATE Boost::headers)
+
+  noisefloor_program(noisefloor tools/cli
+    noisefloor::read
+    noisefloor::table
+    CLI11::CLI11 nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
+  target_compile_definitions(noisefloor PRIVATE NOISEFLOOR_VERSION="${PROJECT_VERSION}")
+
+  if(NOISEFLOOR_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+    add_subdirectory(tools/bench)
+  endif()
+endif()

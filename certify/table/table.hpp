@@ -1,0 +1,137 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "solver/model/lattice_shape.hpp"
+#include "solver/model/scenario.hpp"
+
+namespace noisefloor {
+
+/// What a table's guarantees hold for.
+enum class Scope {
+  lattice,   ///< The discretised belief MDP of a ground robot, at every reachable node.
+  simplex,   ///< A finite POMDP, at every belief.
+  explored,  ///< A finite POMDP, with cells only around the beliefs that were explored.
+};
+
+enum class CoverKind {
+  value,   ///< Cells whose action values fit in one window of width epsilon.
+  radius,  ///< Cells of diameter at most epsilon / L_V.
+};
+
+[[nodiscard]] std::string_view name(Scope scope);
+[[nodiscard]] std::string_view name(CoverKind kind);
+
+/// Stands for a figure that the scope does not give.
+inline constexpr double not_given = std::numeric_limits<double>::quiet_NaN();
+
+/// A partition of beliefs (lattice nodes, or pieces of the simplex) into cells, with one action a cell.
+struct Cover {
+  static constexpr std::uint32_t no_cell = std::numeric_limits<std::uint32_t>::max();
+
+  /// By belief. Cells are numbered in order of their first belief, which is their representative.
+  std::vector<std::uint32_t> cell;
+  std::vector<std::uint16_t> action;  ///< By cell.
+};
+
+/// The witness for Q* on a lattice: a value function V, and bounds on its Bellman residual TV - V.
+struct LatticeValues {
+  std::vector<float> value;       ///< By node.
+  std::vector<float> correction;  ///< Added to `value` in double precision; empty unless epsilon needs it.
+  double residual_low = 0;        ///< At most 0.
+  double residual_high = 0;       ///< At least 0.
+
+  [[nodiscard]] double at(std::size_t node) const {
+    return correction.empty() ? value[node] : static_cast<double>(value[node]) + correction[node];
+  }
+};
+
+/// The figures of one noise level.
+struct PointSummary {
+  double value_lower = 0;  ///< V* at the start is between these two.
+  double value_upper = 0;
+  double lipschitz = 0;  ///< The computed L_V: |Q*(b, u) - Q*(b', u)| <= lipschitz * d(b, b') + lipschitz_slack.
+  double lipschitz_slack = 0;
+  double beta = not_given;              ///< The Lipschitz constant of the belief kernel.
+  double reward_lipschitz = not_given;  ///< L_r. The paper's L_r / (1 - gamma beta) applies only if gamma beta < 1.
+  double diameter = 0;                  ///< The largest spread of Q*(., u) within a cell.
+  std::uint64_t cells = 0;              ///< Of the stored cover. Its logarithm is the reliability entropy.
+  std::uint64_t value_cells = 0;        ///< Of either construction; 0 where it was not built.
+  std::uint64_t radius_cells = 0;
+  std::uint64_t fewest_cells = 0;  ///< No cover at this epsilon has fewer.
+  double idle_value = not_given;   ///< Lattice: V* at the start if the goal were out of reach and nothing could be hit.
+};
+
+struct PointRecord {
+  PointSummary summary;
+  Cover cover;
+  LatticeValues lattice;
+};
+
+/// Bounds on the loss V* - V^pi of following one noise level's cover when another is true, the floor included.
+struct PairSummary {
+  double delta_q = not_given;
+  double rho = not_given;
+  double loss_theorem = not_given;
+  double loss_greedy = not_given;
+  double loss_worst = not_given;
+  double loss_at_start = not_given;
+};
+
+struct PairRecord {
+  PairSummary summary;
+  /// The loss in excess of the floor, by tile of the lattice, rounded up to excess_scale * (code / 255)^2.
+  /// When there are no codes it is excess_scale everywhere.
+  std::vector<std::uint8_t> excess_code;
+  double excess_scale = 0;
+
+  [[nodiscard]] double excess(std::size_t tile) const {
+    if (excess_code.empty()) return excess_scale;
+    const double root = excess_code[tile] / 255.0;
+    return excess_scale * (root * root);
+  }
+};
+
+/// The input and the lattice of a ground robot's table.
+struct RobotInput {
+  Scenario scenario;  ///< As its file gave it. The header's grid and epsilon override the scenario's.
+  LatticeShape lattice;
+  std::uint64_t start_node = 0;
+  std::vector<float> crash_risk;  ///< The share of a belief that is in an obstacle, at [spread][y][x], rounded up.
+};
+
+/// What is known before anything is solved.
+struct TableHeader {
+  Scope scope = Scope::lattice;
+  CoverKind cover_kind = CoverKind::value;
+  double epsilon = 0;
+  double discount = 0;
+  NoiseGrid grid;
+  std::uint64_t beliefs = 0;  ///< How many beliefs lie in cells.
+  std::string input_name;     ///< The input file's name, without its folder.
+  std::optional<RobotInput> robot;
+
+  /// The most that a cover loses at its own noise level.
+  [[nodiscard]] double floor() const { return 2 * epsilon / (1 - discount); }
+  /// The robot's scenario, with the grid and epsilon that this table was made for.
+  [[nodiscard]] Scenario effective_scenario() const;
+};
+
+struct Table {
+  TableHeader header;
+  std::vector<PointRecord> points;  ///< In the grid's order.
+  std::vector<PairRecord> pairs;    ///< At [true * points + assumed].
+  std::string digest;               ///< Of the file that it was read from.
+
+  [[nodiscard]] const PairRecord& pair(std::size_t truth, std::size_t assumed) const {
+    return pairs[truth * points.size() + assumed];
+  }
+};
+
+}  // namespace noisefloor

@@ -1,0 +1,201 @@
+#include "certify/table/table_file.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "certify/table/fields.hpp"
+#include "certify/table/robot_fields.hpp"
+
+namespace noisefloor {
+namespace {
+
+constexpr std::array<std::string_view, 3> scope_names = {"lattice", "simplex", "explored"};
+constexpr std::array<std::string_view, 2> cover_names = {"value", "radius"};
+
+template <class Group, class Choice, class Names>
+void choice_field(const Group& group, const char* key, Choice& choice, const Names& names) {
+  std::string text(name(choice));
+  group.attribute(key, text);
+  if constexpr (Group::reads) {
+    const auto found = std::ranges::find(names, text);
+    if (found == names.end()) refuse("its {} \"{}\" is unknown", key, text);
+    choice = static_cast<Choice>(found - names.begin());
+  }
+}
+
+template <class Group, class Header>
+void header_fields(const Group& root, Header& header) {
+  choice_field(root, "scope", header.scope, scope_names);
+  choice_field(root, "cover", header.cover_kind, cover_names);
+  root.attribute("epsilon", header.epsilon);
+  root.attribute("discount", header.discount);
+  double floor = header.floor();
+  root.attribute("floor", floor);
+  if (floor != header.floor()) refuse("its floor is not 2 epsilon / (1 - discount)");
+  root.attribute("beliefs", header.beliefs);
+  (root / "input").attribute("name", header.input_name);
+  grid_fields(root / "grid", header.grid);
+  if (header.scope == Scope::lattice) {
+    if constexpr (Group::reads) header.robot.emplace();
+    robot_fields(root, header.robot.value());
+  }
+}
+
+template <class Group, class Record>
+void point_fields(const Group& root, const TableHeader& header, std::size_t point, Record& record) {
+  const Group group = root / fmt::format("points/{}", point);
+  Noise noise = header.grid[point];
+  group.attribute("sigma_y", noise.sigma_y);
+  group.attribute("sigma_u", noise.sigma_u);
+  if (noise.sigma_y != header.grid[point].sigma_y || noise.sigma_u != header.grid[point].sigma_u) {
+    refuse("point {} is not at its place on the noise grid", point);
+  }
+  auto& summary = record.summary;
+  group.attribute("value_lower", summary.value_lower);
+  group.attribute("value_upper", summary.value_upper);
+  group.attribute("lipschitz", summary.lipschitz);
+  group.attribute("lipschitz_slack", summary.lipschitz_slack);
+  group.attribute("beta", summary.beta);
+  group.attribute("reward_lipschitz", summary.reward_lipschitz);
+  group.attribute("diameter", summary.diameter);
+  group.attribute("cells", summary.cells);
+  group.attribute("value_cells", summary.value_cells);
+  group.attribute("radius_cells", summary.radius_cells);
+  group.attribute("fewest_cells", summary.fewest_cells);
+  group.attribute("idle_value", summary.idle_value);
+  group.dataset("cell", record.cover.cell, "The cell of each belief; 4294967295 where it has none.",
+                header.robot ? node_axes(header.robot->lattice) : Shape{});
+  group.dataset("action", record.cover.action, "The action of each cell.");
+  if (header.robot) lattice_value_fields(group, header.robot->lattice, record.lattice);
+}
+
+template <class Group, class Record>
+void pair_fields(const Group& root, const TableHeader& header, std::size_t truth, std::size_t assumed, Record& record) {
+  const Group group = root / fmt::format("pairs/{}/{}", truth, assumed);
+  auto& summary = record.summary;
+  group.attribute("delta_q", summary.delta_q);
+  group.attribute("rho", summary.rho);
+  group.attribute("loss_theorem", summary.loss_theorem);
+  group.attribute("loss_greedy", summary.loss_greedy);
+  group.attribute("loss_worst", summary.loss_worst);
+  group.attribute("loss_at_start", summary.loss_at_start);
+  group.attribute("excess_scale", record.excess_scale);
+  group.dataset("excess_code", record.excess_code,
+                "The loss above the floor is at most excess_scale * (code / 255)^2; with no codes, excess_scale.",
+                header.robot ? tile_axes(header.robot->lattice) : Shape{});
+}
+
+void require_consistent(const RobotInput& robot) {
+  validate(robot.scenario);
+  const LatticeShape& lattice = robot.lattice;
+  const double nodes = 1.0 * lattice.width * lattice.height * lattice.headings * lattice.spreads.size();
+  const bool placed = std::isfinite(lattice.origin.x + lattice.origin.y + lattice.origin.heading + lattice.pitch);
+  const bool spreads_ascend =
+      std::ranges::all_of(lattice.spreads, [](double spread) { return spread > 0 && std::isfinite(spread); }) &&
+      std::ranges::adjacent_find(lattice.spreads, std::greater_equal<>()) == lattice.spreads.end();
+  if (!(nodes >= 1 && nodes < Cover::no_cell && placed && lattice.pitch > 0 && spreads_ascend) ||
+      robot.start_node >= lattice.size() || robot.crash_risk.empty()) {
+    refuse("its lattice is malformed");
+  }
+}
+
+TableHeader unpack_header(Archive& archive) {
+  TableHeader header;
+  header_fields(GroupReader(archive), header);
+  if (!(header.epsilon > 0 && std::isfinite(header.epsilon) && header.discount >= 0 && header.discount < 1)) {
+    refuse("its epsilon {} or discount {} is out of range", header.epsilon, header.discount);
+  }
+  if (make_noise_grid(header.grid.sigma_y, header.grid.sigma_u) != header.grid)
+    refuse("its noise grid is not in order");
+  if (header.robot) {
+    require_consistent(*header.robot);
+    validate(header.effective_scenario());
+  }
+  return header;
+}
+
+void require_consistent(const TableHeader& header, std::size_t point, const PointRecord& record) {
+  const Cover& cover = record.cover;
+  const auto is_cell = [&](std::uint32_t cell) { return cell == Cover::no_cell || cell < cover.action.size(); };
+  if (!std::ranges::all_of(cover.cell, is_cell)) refuse("point {} names a cell that has no action", point);
+  if (!header.robot) return;
+  if (cover.cell.empty() || record.lattice.value.empty()) refuse("point {} has no cells or no values", point);
+  if (!std::ranges::all_of(cover.action, [](std::uint16_t action) { return action < Robot::actions; })) {
+    refuse("point {} names an action that the robot does not have", point);
+  }
+}
+
+}  // namespace
+
+std::string_view name(Scope scope) { return scope_names.at(static_cast<std::size_t>(scope)); }
+std::string_view name(CoverKind kind) { return cover_names.at(static_cast<std::size_t>(kind)); }
+
+Scenario TableHeader::effective_scenario() const {
+  Scenario scenario = robot.value().scenario;
+  scenario.noise = grid;
+  scenario.epsilon = epsilon;
+  return scenario;
+}
+
+Archive pack_header(const TableHeader& header) {
+  Archive archive;
+  header_fields(GroupWriter(archive), header);
+  return archive;
+}
+
+Archive pack_point(const TableHeader& header, std::size_t point, const PointRecord& record) {
+  Archive archive;
+  point_fields(GroupWriter(archive), header, point, record);
+  return archive;
+}
+
+Archive pack_pair(const TableHeader& header, std::size_t truth, std::size_t assumed, const PairRecord& record) {
+  Archive archive;
+  pair_fields(GroupWriter(archive), header, truth, assumed, record);
+  return archive;
+}
+
+PointRecord unpack_point(const TableHeader& header, std::size_t point, Archive& archive) {
+  PointRecord record;
+  point_fields(GroupReader(archive), header, point, record);
+  require_consistent(header, point, record);
+  return record;
+}
+
+PairRecord unpack_pair(const TableHeader& header, std::size_t truth, std::size_t assumed, Archive& archive) {
+  PairRecord record;
+  pair_fields(GroupReader(archive), header, truth, assumed, record);
+  return record;
+}
+
+Table read_table(const std::filesystem::path& file) {
+  StoredArchive stored = read_archive(file, table_format);
+  try {
+    Table table{unpack_header(stored.content), {}, {}, stored.digest};
+    const std::size_t points = table.header.grid.size();
+    for (std::size_t truth = 0; truth < points; ++truth) {
+      table.points.push_back(unpack_point(table.header, truth, stored.content));
+      for (std::size_t assumed = 0; assumed < points; ++assumed) {
+        table.pairs.push_back(unpack_pair(table.header, truth, assumed, stored.content));
+      }
+    }
+    return table;
+  } catch (const InputError& error) {
+    refuse("{}: is not a well-formed table: {}", file.string(), error.what());
+  }
+}
+
+std::string write_table(const std::filesystem::path& file, const Table& table) {
+  ArchiveWriter writer(file, table_format);
+  writer.add(pack_header(table.header));
+  for (std::size_t truth = 0; truth < table.points.size(); ++truth) {
+    writer.add(pack_point(table.header, truth, table.points[truth]));
+    for (std::size_t assumed = 0; assumed < table.points.size(); ++assumed) {
+      writer.add(pack_pair(table.header, truth, assumed, table.pair(truth, assumed)));
+    }
+  }
+  return writer.commit();
+}
+
+}  // namespace noisefloor

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "certify/table/archive.hpp"
+#include "certify/table/table.hpp"
+
+namespace noisefloor {
+
+inline constexpr Format table_format{"noisefloor-table", 1};
+
+/// Throws InputError unless the file is whole and its arrays fit together, so that every index in it is in range.
+/// Whether its claims are true is for the checker to say.
+[[nodiscard]] Table read_table(const std::filesystem::path& file);
+
+/// Returns the digest.
+std::string write_table(const std::filesystem::path& file, const Table& table);
+
+/// The pieces of a table's file, for writing one that is too large to hold.
+[[nodiscard]] Archive pack_header(const TableHeader& header);
+[[nodiscard]] Archive pack_point(const TableHeader& header, std::size_t point, const PointRecord& record);
+[[nodiscard]] Archive pack_pair(const TableHeader& header, std::size_t truth, std::size_t assumed,
+                                const PairRecord& record);
+
+/// Each takes its arrays out of `archive`.
+[[nodiscard]] PointRecord unpack_point(const TableHeader& header, std::size_t point, Archive& archive);
+[[nodiscard]] PairRecord unpack_pair(const TableHeader& header, std::size_t truth, std::size_t assumed,
+                                     Archive& archive);
+
+}  // namespace noisefloor

@@ -1,0 +1,18 @@
+# tools/packages lists the Debian packages that provide these.
+find_package(fmt REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
+
+if(NOT NOISEFLOOR_RUNTIME_ONLY)
+  find_package(OpenMP REQUIRED COMPONENTS CXX)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
+  pkg_check_modules(stb REQUIRED IMPORTED_TARGET stb)
+  find_package(tomlplusplus REQUIRED)
+  find_package(yaml-cpp REQUIRED)
+  find_package(pugixml REQUIRED)
+  find_package(nlohmann_json REQUIRED)
+  find_package(CLI11 REQUIRED)
+endif()

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cmath>
+
+namespace noisefloor {
+
+/// Metres.
+struct Position {
+  double x = 0;
+  double y = 0;
+  bool operator==(const Position&) const = default;
+};
+
+/// Metres, and radians anticlockwise from the x axis.
+struct Pose {
+  double x = 0;
+  double y = 0;
+  double heading = 0;
+  [[nodiscard]] Position position() const { return {x, y}; }
+  bool operator==(const Pose&) const = default;
+};
+
+struct Box {
+  double x_min = 0;
+  double y_min = 0;
+  double x_max = 0;
+  double y_max = 0;
+  bool operator==(const Box&) const = default;
+};
+
+/// A world position, as seen from `frame`.
+[[nodiscard]] inline Position to_frame(const Pose& frame, Position world) {
+  const double cos = std::cos(frame.heading);
+  const double sin = std::sin(frame.heading);
+  const Position offset{world.x - frame.x, world.y - frame.y};
+  return {cos * offset.x + sin * offset.y, cos * offset.y - sin * offset.x};
+}
+
+/// The inverse of to_frame.
+[[nodiscard]] inline Position to_world(const Pose& frame, Position local) {
+  const double cos = std::cos(frame.heading);
+  const double sin = std::sin(frame.heading);
+  return {frame.x + cos * local.x - sin * local.y, frame.y + sin * local.x + cos * local.y};
+}
+
+}  // namespace noisefloor

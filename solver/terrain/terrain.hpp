@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "solver/model/scenario.hpp"
+
+namespace noisefloor {
+
+/// The world as the robot's centre meets it, on square pixels: where it crashes, and what each place costs.
+/// Beyond the edge, everything is as at the nearest pixel. A map is framed by one pixel of obstacle.
+struct Terrain {
+  Pose origin;  ///< World pose of the lower-left pixel's corner.
+  double resolution = 0;
+  std::size_t width = 0;
+  std::size_t height = 0;
+  std::vector<std::uint8_t> blocked;  ///< 1 where the pixel's centre is nearer an obstacle than the robot's radius.
+  std::vector<double> running_cost;   ///< Per decision.
+  Box free_extent;                    ///< Around the free space connected to the start, relative to `origin`.
+
+  /// Index of the pixel under a world position.
+  [[nodiscard]] std::size_t pixel(Position position) const;
+  [[nodiscard]] bool crashes_at(Position position) const { return blocked[pixel(position)] != 0; }
+  [[nodiscard]] double cost_at(Position position) const { return running_cost[pixel(position)]; }
+  /// A pixel's centre, relative to `origin`.
+  [[nodiscard]] Position centre(std::size_t pixel) const {
+    const std::size_t row = pixel / width;
+    return {(pixel % width + 0.5) * resolution, (row + 0.5) * resolution};
+  }
+};
+
+/// Throws InputError when the start or the goal is outside the world or in an obstacle, or no path joins them.
+[[nodiscard]] Terrain make_terrain(const Scenario& scenario);
+
+}  // namespace noisefloor

@@ -1,0 +1,24 @@
+find_package(Catch2 2 REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+set(NOISEFLOOR_SHARED_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
+    "Third-party maps, models and logs; tests that read them are skipped when the folder is absent")
+
+noisefloor_library(test_support support PUBLIC Catch2::Catch2 noisefloor::base)
+target_compile_definitions(noisefloor_test_support PRIVATE
+  NOISEFLOOR_SHARED_DIR="${NOISEFLOOR_SHARED_DIR}" NOISEFLOOR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# noisefloor_tests(FOLDER [SHARED] libraries...) builds a folder into test_<its last name>.
+# SHARED says that some of its cases are tagged [shared]; they run apart, so that they can be skipped.
+function(noisefloor_tests folder)
+  cmake_parse_arguments(PARSE_ARGV 1 with "SHARED" "" "")
+  get_filename_component(name ${folder} NAME)
+  noisefloor_program(test_${name} ${folder} noisefloor::test_support ${with_UNPARSED_ARGUMENTS})
+  add_test(NAME ${name} COMMAND test_${name} "~[shared]")
+  if(with_SHARED)
+    add_test(NAME ${name}.shared COMMAND test_${name} "[shared]")
+    set_tests_properties(${name}.shared PROPERTIES SKIP_RETURN_CODE 77)
+  endif()
+endfunction()
+
+noisefloor_tests(base)

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "tools/cli/command.hpp"
+
+// Each is defined in the file of its command's name.
+
+namespace noisefloor::cli {
+
+// void declare_NAME(Command& command);
+
+}  // namespace noisefloor::cli

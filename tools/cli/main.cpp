@@ -1,0 +1,40 @@
+#include <fmt/core.h>
+
+#include <csignal>
+#include <cstdio>
+#include <new>
+
+#include "noisefloor/error.hpp"
+#include "tools/cli/commands.hpp"
+
+namespace noisefloor::cli {
+namespace {
+
+ExitStatus fail(ExitStatus status, const char* message) {
+  fmt::print(stderr, "noisefloor: error: {}\n", message);
+  return status;
+}
+
+ExitStatus run(int argc, char** argv) {
+  const std::vector<CommandEntry> commands = {
+      // {"NAME", declare_NAME},
+  };
+  try {
+    const ExitStatus status = run_command_line(argc, argv, commands);
+    return std::fflush(stdout) == 0 ? status : fail(ExitStatus::system_failed, "cannot write to standard output");
+  } catch (const InputError& error) {
+    return fail(ExitStatus::bad_input, error.what());
+  } catch (const std::bad_alloc&) {
+    return fail(ExitStatus::system_failed, "out of memory");
+  } catch (const std::exception& error) {
+    return fail(ExitStatus::system_failed, error.what());
+  }
+}
+
+}  // namespace
+}  // namespace noisefloor::cli
+
+int main(int argc, char** argv) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size then fails the write, like a full disk.
+  return static_cast<int>(noisefloor::cli::run(argc, argv));
+}
