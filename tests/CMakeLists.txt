@@ -22,3 +22,4 @@ function(noisefloor_tests folder)
 endfunction()
 
 noisefloor_tests(base)
+noisefloor_tests(solver/finite_files SHARED noisefloor::read)
