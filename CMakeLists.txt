@@ -22,6 +22,7 @@ noisefloor_library(table certify/table PUBLIC noisefloor::model PRIVATE HDF5::HD
 if(NOT NOISEFLOOR_RUNTIME_ONLY)
   noisefloor_library(read solver/model/read PUBLIC noisefloor::model
                      PRIVATE tomlplusplus::tomlplusplus yaml-cpp pugixml::pugixml PkgConfig::stb)
+  noisefloor_library(solver solver/pomdp PUBLIC noisefloor::model PRIVATE Boost::headers PkgConfig::hwy OpenMP::OpenMP_CXX)
   noisefloor_library(terrain solver/terrain PUBLIC noisefloor::model PRIVATE Boost::headers)
 
   noisefloor_program(noisefloor tools/cli

@@ -1,0 +1,193 @@
+#include "solver/pomdp/first_bounds.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "solver/pomdp/fixed_point.hpp"
+#include "solver/pomdp/model_view.hpp"
+#include "solver/pomdp/tune.hpp"
+
+namespace noisefloor::pomdp {
+namespace {
+
+/// The search improves on these bounds anyway, so they need not converge in a hard case.
+constexpr std::size_t kMostSweeps = 400;
+
+/// Visits every state, in the opposite order each time, so that values travel both ways. `update`
+/// returns its work.
+template <typename Update>
+Sweep alternating_sweep(std::uint32_t states, Effort& effort, Update update) {
+  return [states, &effort, update, backwards = false](std::vector<double>& values) mutable {
+    constexpr std::size_t kWorkPerCharge = 20'000;
+    backwards = !backwards;
+    std::size_t work = 0;
+    for (std::uint32_t i = 0; i < states; ++i) {
+      work += update(backwards ? states - 1 - i : i, values);
+      if (work < kWorkPerCharge && i + 1 < states) continue;
+      effort.charge(std::exchange(work, 0));
+      if (effort.spent()) return false;
+    }
+    return true;
+  };
+}
+
+/// The value of taking `action` until the state changes, and then earning `values`.
+double value_of_leaving(const FiniteModel& model, std::uint32_t state, std::uint32_t action,
+                        const std::vector<double>& values, std::size_t& work) {
+  double stay = 0.0;
+  double elsewhere = 0.0;
+  for_each_move(model, state, action, [&](const Move& move) {
+    if (move.state == state) {
+      stay += move.probability;
+    } else {
+      elsewhere += move.probability * values[move.state];
+    }
+    work += 2;
+  });
+  work += 3;
+  return (expected_reward(model, state, action) + model.discount * elsewhere) /
+         (1.0 - model.discount * std::min(stay, 1.0));
+}
+
+Iteration iteration_for(const Dynamics& dynamics, Side side, double share_of_range) {
+  const double tolerance = share_of_range * (dynamics.ceiling() - dynamics.floor());
+  return {side, dynamics.discount(), tolerance + dynamics.allowance(), kMostSweeps};
+}
+
+/// An upper bound on the value of each state, were all states observed.
+std::vector<double> observed_values(const Dynamics& dynamics, Effort& effort) {
+  const auto update = [&](std::uint32_t state, std::vector<double>& values) {
+    std::size_t work = 0;
+    double best = dynamics.floor();
+    for (std::uint32_t action = 0; action < dynamics.actions(); ++action) {
+      best = std::max(best, value_of_leaving(dynamics.model(), state, action, values, work));
+    }
+    values[state] = best;
+    return work;
+  };
+  std::vector<double> values(dynamics.states(), dynamics.floor());
+  const bool swept = approach_fixed_point(values, alternating_sweep(dynamics.states(), effort, update),
+                                          iteration_for(dynamics, Side::above, 1e-9));
+  for (double& value : values) {
+    value = swept ? std::min(value, dynamics.ceiling()) : dynamics.ceiling();
+  }
+  return values;
+}
+
+/// Sorts what can follow a state and action by signal.
+class Arrivals {
+ public:
+  explicit Arrivals(const FiniteModel& model) : model_(model), slot_(model.signals(), kUnused) {}
+
+  /// One list for each possible signal.
+  std::span<const std::vector<Term>> after(std::uint32_t state, std::uint32_t action) {
+    for (const std::uint32_t signal : signals_) slot_[signal] = kUnused;
+    signals_.clear();
+    for_each_move(model_, state, action, [&](const Move& move) {
+      for_each_signal(model_, move, [&](std::uint32_t signal, double probability) {
+        list(signal).push_back({move.state, move.probability * probability});
+      });
+    });
+    return {lists_.data(), signals_.size()};
+  }
+
+ private:
+  static constexpr std::size_t kUnused = std::numeric_limits<std::size_t>::max();
+
+  std::vector<Term>& list(std::uint32_t signal) {
+    if (slot_[signal] == kUnused) {
+      slot_[signal] = signals_.size();
+      signals_.push_back(signal);
+      if (lists_.size() < signals_.size()) lists_.emplace_back();
+      lists_[slot_[signal]].clear();
+    }
+    return lists_[slot_[signal]];
+  }
+
+  const FiniteModel& model_;
+  std::vector<std::size_t> slot_;
+  std::vector<std::uint32_t> signals_;
+  std::vector<std::vector<Term>> lists_;
+};
+
+void lower_to_observed_bound(const Dynamics& dynamics, ActionTable& corners, Effort& effort) {
+  const FiniteModel& model = dynamics.model();
+  const std::vector<double> values = observed_values(dynamics, effort);
+  for (std::uint32_t state = 0; state < dynamics.states(); ++state) {
+    for (std::uint32_t action = 0; action < dynamics.actions(); ++action) {
+      double future = 0.0;
+      for_each_move(model, state, action, [&](const Move& move) { future += move.probability * values[move.state]; });
+      double& value = corners[state][action];
+      value = std::min(value, expected_reward(model, state, action) + model.discount * future);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<double> blind_values(const Dynamics& dynamics, std::uint32_t action, Effort& effort) {
+  const auto update = [&](std::uint32_t state, std::vector<double>& values) {
+    std::size_t work = 0;
+    values[state] = value_of_leaving(dynamics.model(), state, action, values, work);
+    return work;
+  };
+  std::vector<double> values(dynamics.states(), dynamics.floor());
+  approach_fixed_point(values, alternating_sweep(dynamics.states(), effort, update),
+                       iteration_for(dynamics, Side::below, 1e-6));
+  for (double& value : values) value = std::max(value, dynamics.floor());
+  return values;
+}
+
+void lower_to_informed_bound(const Dynamics& dynamics, ActionTable& corners, Effort& effort) {
+  const FiniteModel& model = dynamics.model();
+  lower_to_observed_bound(dynamics, corners, effort);
+  if (effort.spent() || certainty_lasts(model)) return;
+
+  const std::size_t actions = dynamics.actions();
+  std::vector<double> values;
+  for (std::uint32_t state = 0; state < dynamics.states(); ++state) {
+    values.insert(values.end(), corners[state].begin(), corners[state].end());
+  }
+  ActionTable trial(dynamics.states(), actions, 0.0);
+  Arrivals arrivals(model);
+  const auto update = [&](std::uint32_t state, std::vector<double>& flat) {
+    std::size_t work = 0;
+    for (std::uint32_t action = 0; action < actions; ++action) {
+      double future = 0.0;
+      for (const std::vector<Term>& terms : arrivals.after(state, action)) {
+        future += trial.best(terms).value;
+        work += 10 + 3 * terms.size();
+      }
+      trial[state][action] = expected_reward(model, state, action) + model.discount * future;
+      flat[state * actions + action] = trial[state][action];
+    }
+    return work;
+  };
+  const auto sweep = [&](std::vector<double>& flat) {
+    for (std::size_t i = 0; i < flat.size(); ++i) trial[i / actions][i % actions] = flat[i];
+    return alternating_sweep(dynamics.states(), effort, update)(flat);
+  };
+  const auto [least, most] = std::ranges::minmax(values);
+  approach_fixed_point(values, sweep,
+                       {Side::above, model.discount, TUNE(FIBTOL, 1e-3) * (most - least) + dynamics.allowance(),
+                        std::size_t(TUNE(FIBSW, 40))});
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    double& value = corners[i / actions][i % actions];
+    value = std::min(value, values[i]);
+  }
+}
+
+bool certainty_lasts(const FiniteModel& model) {
+  Arrivals arrivals(model);
+  for (std::uint32_t state = 0; state < state_count(model); ++state) {
+    for (std::uint32_t action = 0; action < action_count(model); ++action) {
+      for (const std::vector<Term>& terms : arrivals.after(state, action)) {
+        const auto differs = [&](const Term& term) { return term.point != terms.front().point; };
+        if (std::ranges::any_of(terms, differs)) return false;
+      }
+    }
+  }
+  return true;
+}
+
+}  // namespace noisefloor::pomdp

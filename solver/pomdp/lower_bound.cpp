@@ -1,0 +1,295 @@
+#include "solver/pomdp/lower_bound.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "solver/pomdp/first_bounds.hpp"
+#include "solver/pomdp/tune.hpp"
+
+namespace noisefloor::pomdp {
+namespace {
+
+std::size_t bytes(const Node& node) {
+  return sizeof(Node) + node.values.size() * sizeof(double) + node.next.size() * sizeof(std::uint32_t) +
+         node.origin.rows.size() * (sizeof(double) + sizeof(std::uint32_t));
+}
+
+double total(const Node& node) { return std::accumulate(node.values.begin(), node.values.end(), 0.0); }
+
+}  // namespace
+
+LowerBound::LowerBound(const Dynamics& dynamics, Effort& effort) : dynamics_(dynamics), effort_(effort) {
+  for (std::uint32_t region = 0; region < dynamics.regions().size(); ++region) {
+    const std::size_t rows = dynamics.regions().states(region).size();
+    offers_.emplace_back(rows);
+    std::vector<std::uint32_t> blind;
+    for (std::uint32_t action = 0; action < dynamics.actions(); ++action) {
+      blind.push_back(store({region, action, std::vector(rows, dynamics.floor()), {}, {}}));
+    }
+    replace_offer(region, blind);
+  }
+}
+
+void LowerBound::evaluate_blind_policies() {
+  for (std::uint32_t action = 0; action < dynamics_.actions() && !effort_.spent(); ++action) {
+    const std::vector<double> values = blind_values(dynamics_, action, effort_);
+    for (std::uint32_t region = 0; region < offers_.size(); ++region) {
+      const std::span<const std::uint32_t> states = dynamics_.regions().states(region);
+      std::vector<double>& known = nodes_[blind_node(region, action)].values;
+      for (std::size_t row = 0; row < states.size(); ++row) {
+        known[row] = std::max(known[row], values[states[row]]);
+      }
+    }
+  }
+  for (std::uint32_t region = 0; region < offers_.size(); ++region) {
+    replace_offer(region, std::vector(offers_[region].nodes));
+  }
+}
+
+double value_of(const Node& node, const Belief& belief) {
+  const double* const values = node.values.data();
+  double sum = 0.0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < belief.rows.size(); ++i) {
+    sum += belief.mass[i] * values[belief.rows[i]];
+  }
+  return sum;
+}
+
+Choice LowerBound::best(const Belief& belief) const {
+  thread_local std::vector<float> weights;
+  weights.resize(belief.mass.size());
+  std::ranges::transform(belief.mass, weights.begin(), to_single);
+  const Offer& offer = offers_[belief.region];
+  const Leaders leaders = offer.panels.leaders(belief.rows, weights);
+  const float peak = std::ranges::max(std::span(leaders.scores).first(leaders.count));
+  const float tie = peak - 1e-6F * std::abs(peak);
+  Choice choice{offer.fallback.node, -std::numeric_limits<double>::infinity()};
+  for (std::size_t lane = 0; lane < leaders.count; ++lane) {
+    if (leaders.scores[lane] < tie) continue;
+    const std::uint32_t node = offer.nodes[static_cast<std::size_t>(leaders.columns[lane])];
+    const double exact = value(node, belief);
+    if (exact > choice.value) choice = {node, exact};
+  }
+  effort_.charge(40 + belief.rows.size() * (2 + offer.nodes.size() / 40));
+  return choice;
+}
+
+Lookahead LowerBound::look_ahead(const Belief& belief, std::uint32_t action) const {
+  thread_local std::vector<Child> buffer;
+  const std::span<const Child> children = dynamics_.children(belief, action, buffer);
+  Lookahead lookahead{action, 0.0, {}, {}};
+  lookahead.outcomes.reserve(children.size());
+  lookahead.choices.reserve(children.size());
+  double future = 0.0;
+  for (const Child& child : children) {
+    lookahead.outcomes.push_back(child.outcome);
+    lookahead.choices.push_back(best(child.belief));
+    future += child.probability * lookahead.choices.back().value;
+  }
+  lookahead.value = dynamics_.step(belief.region, action).reward(belief) + dynamics_.discount() * future;
+  return lookahead;
+}
+
+std::vector<std::uint32_t> LowerBound::successors(std::uint32_t region, const Lookahead& lookahead) const {
+  std::vector<std::uint32_t> next;
+  for (const Step::Outcome& outcome : dynamics_.step(region, lookahead.action).outcomes()) {
+    next.push_back(offers_[outcome.region].fallback.node);
+  }
+  for (std::size_t i = 0; i < lookahead.outcomes.size(); ++i) {
+    next[lookahead.outcomes[i]] = lookahead.choices[i].node;
+  }
+  return next;
+}
+
+Backup LowerBound::back_up(const Belief& belief, Choice before, Lookahead lookahead, double margin) const {
+  Backup backup{before, std::move(lookahead), {}};
+  if (!(backup.lookahead.value > before.value + margin)) return backup;
+  Node& node = backup.node;
+  node.region = belief.region;
+  node.action = backup.lookahead.action;
+  node.next = successors(belief.region, backup.lookahead);
+  node.origin = belief;
+  node.values.resize(dynamics_.regions().states(belief.region).size());
+  std::vector<const double*> next_values;
+  next_values.reserve(node.next.size());
+  for (const std::uint32_t next : node.next) next_values.push_back(nodes_[next].values.data());
+  const Step& step = dynamics_.step(node.region, node.action);
+  step.back_up(next_values, node.values);
+  effort_.charge(300 + step.work() + 4 * node.values.size());
+  return backup;
+}
+
+Choice LowerBound::commit(Backup& backup) {
+  const auto note_choice = [&](std::uint32_t index) {
+    nodes_[index].last_chosen = ++offers_[nodes_[index].region].choices;
+  };
+  for (const Choice& choice : backup.lookahead.choices) note_choice(choice.node);
+  if (backup.node.values.empty()) {
+    note_choice(backup.before.node);
+    return backup.before;
+  }
+  const std::uint32_t index = store(std::exchange(backup.node, {}));
+  offer(index);
+  return {index, value(index, nodes_[index].origin)};
+}
+
+std::uint32_t LowerBound::store(Node node) {
+  effort_.hold(bytes(node));
+  ++stored_since_collection_;
+  if (free_.empty()) {
+    nodes_.push_back(std::move(node));
+    return static_cast<std::uint32_t>(nodes_.size() - 1);
+  }
+  const std::uint32_t index = free_.back();
+  free_.pop_back();
+  nodes_[index] = std::move(node);
+  return index;
+}
+
+void LowerBound::offer(std::uint32_t index) {
+  const Node& node = nodes_[index];
+  Offer& offer = offers_[node.region];
+  const std::size_t held = offer.panels.bytes();
+  const std::size_t column = offer.panels.append();
+  effort_.hold(offer.panels.bytes(), held);
+  for (std::size_t row = 0; row < node.values.size(); ++row) {
+    offer.panels.at(row, column) = to_single((node.values[row] - offer.centre[row]) * dynamics_.inverse_range());
+  }
+  const double sum = total(node);
+  if (offer.nodes.empty() || sum > offer.fallback.value) offer.fallback = {index, sum};
+  offer.nodes.push_back(index);
+  ++offered_;
+}
+
+void LowerBound::replace_offer(std::uint32_t region, const std::vector<std::uint32_t>& nodes) {
+  Offer& replaced = offers_[region];
+  const auto sum = [&](std::uint32_t index) { return total(nodes_[index]); };
+  replaced.centre = nodes_[std::ranges::max(nodes, {}, sum)].values;
+  offered_ -= replaced.nodes.size();
+  replaced.nodes.clear();
+  replaced.panels.clear();
+  for (const std::uint32_t index : nodes) offer(index);
+  replaced.size_at_pruning = nodes.size();
+  replaced.choices_at_pruning = replaced.choices;
+  effort_.charge(4 * nodes.size() * replaced.centre.size());
+}
+
+void LowerBound::withdraw_idle(std::uint32_t region, const std::vector<bool>& protect) {
+  const Offer& offer = offers_[region];
+  const auto recent =
+      offer.choices -
+      static_cast<std::uint64_t>(TUNE(RECENT, 0.3) * static_cast<double>(offer.choices - offer.choices_at_pruning));
+  std::vector<std::uint32_t> kept{offer.fallback.node};
+  const auto earns_its_place = [&](std::size_t column) {
+    const std::uint32_t index = offer.nodes[column];
+    const Node& node = nodes_[index];
+    if (protect[index] || node.last_chosen > recent || index < blind_nodes()) return true;
+    return best(node.origin).node == index;
+  };
+  const auto note = [&](std::size_t column, int keep) {
+    if (keep != 0 && offer.nodes[column] != offer.fallback.node) kept.push_back(offer.nodes[column]);
+  };
+  if (!effort_.run(
+          offer.nodes.size(), [&](std::size_t column) { return earns_its_place(column) ? 1 : 0; }, note))
+    return;
+  std::vector<std::uint32_t> before = offer.nodes;
+  replace_offer(region, kept);
+  std::ranges::sort(kept);
+  for (const std::uint32_t index : before) {
+    if (std::ranges::binary_search(kept, index)) continue;
+    const std::size_t held = bytes(nodes_[index]);
+    nodes_[index].origin = {};
+    effort_.hold(bytes(nodes_[index]), held);
+  }
+}
+
+void LowerBound::prune(std::span<const std::uint32_t> kept) {
+  std::vector<bool> protect;
+  for (std::uint32_t region = 0; region < offers_.size(); ++region) {
+    const Offer& offer = offers_[region];
+    if (static_cast<double>(offer.nodes.size()) < TUNE(GROW, 1.4) * static_cast<double>(offer.size_at_pruning) + 16)
+      continue;
+    if (protect.empty()) {
+      protect.resize(nodes_.size());
+      for (const std::uint32_t index : kept) {
+        protect[index] = true;
+        for (const std::uint32_t next : nodes_[index].next) protect[next] = true;
+      }
+    }
+    withdraw_idle(region, protect);
+  }
+  if (3 * stored_since_collection_ < nodes_.size()) return;
+  stored_since_collection_ = 0;
+  const std::vector<bool> needed = reachable(kept);
+  for (std::uint32_t index = 0; index < nodes_.size(); ++index) {
+    if (needed[index] || nodes_[index].values.empty()) continue;
+    effort_.hold(0, bytes(nodes_[index]));
+    nodes_[index] = {};
+    free_.push_back(index);
+  }
+}
+
+/// From `roots` or from a node on offer.
+std::vector<bool> LowerBound::reachable(std::span<const std::uint32_t> roots) const {
+  std::vector<bool> reached(nodes_.size(), false);
+  std::vector<std::uint32_t> open;
+  const auto reach = [&](std::span<const std::uint32_t> indices) {
+    for (const std::uint32_t index : indices) {
+      if (!reached[index]) open.push_back(index);
+      reached[index] = true;
+    }
+  };
+  reach(roots);
+  for (const Offer& offer : offers_) reach(offer.nodes);
+  while (!open.empty()) {
+    const std::uint32_t index = open.back();
+    open.pop_back();
+    reach(nodes_[index].next);
+  }
+  return reached;
+}
+
+Controller LowerBound::controller(std::span<std::uint32_t> roots) const {
+  // The blind nodes of all regions become one node for each action, over all states.
+  const Regions& regions = dynamics_.regions();
+  Controller controller;
+  controller.residual = dynamics_.residual();
+  controller.domains.emplace_back(dynamics_.states());
+  std::iota(controller.domains[0].begin(), controller.domains[0].end(), 0);
+  for (std::uint32_t action = 0; action < dynamics_.actions(); ++action) {
+    ControllerNode& blind = controller.nodes.emplace_back(ControllerNode{action, 0, {}, {}});
+    for (std::uint32_t state = 0; state < dynamics_.states(); ++state) {
+      const Belief corner = regions.corner(state);
+      blind.values.push_back(value(blind_node(corner.region, action), corner));
+    }
+  }
+  const std::vector<bool> needed = reachable(roots);
+  std::vector<std::uint32_t> number(nodes_.size());
+  std::uint32_t count = dynamics_.actions();
+  for (std::size_t index = 0; index < nodes_.size(); ++index) {
+    if (needed[index]) number[index] = index < blind_nodes() ? nodes_[index].action : count++;
+  }
+  std::vector<std::uint32_t> domain(regions.size(), 0);
+  for (std::size_t index = blind_nodes(); index < nodes_.size(); ++index) {
+    if (!needed[index]) continue;
+    const Node& node = nodes_[index];
+    if (domain[node.region] == 0) {
+      domain[node.region] = static_cast<std::uint32_t>(controller.domains.size());
+      const std::span<const std::uint32_t> states = regions.states(node.region);
+      controller.domains.emplace_back(states.begin(), states.end());
+    }
+    ControllerNode& added =
+        controller.nodes.emplace_back(ControllerNode{node.action, domain[node.region], node.values, {}});
+    const auto outcomes = dynamics_.step(node.region, node.action).outcomes();
+    for (std::size_t i = 0; i < outcomes.size(); ++i) {
+      added.successors.push_back({outcomes[i].signal, number[node.next[i]]});
+    }
+  }
+  for (std::uint32_t& root : roots) root = number[root];
+  return controller;
+}
+
+}  // namespace noisefloor::pomdp

@@ -1,0 +1,127 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "solver/model/witness.hpp"
+#include "solver/pomdp/dynamics.hpp"
+#include "solver/pomdp/panels.hpp"
+
+namespace noisefloor::pomdp {
+
+/// A controller node, and what it earns at some belief.
+struct Choice {
+  std::uint32_t node = 0;
+  double value = 0.0;
+};
+
+/// One action at one belief, followed by the best node at each child.
+struct Lookahead {
+  std::uint32_t action = 0;
+  double value = 0.0;
+  /// For each child, its outcome and its best node.
+  std::vector<std::uint32_t> outcomes;
+  std::vector<Choice> choices;
+};
+
+/// A node of the controller. Its values cover one region.
+struct Node {
+  std::uint32_t region = 0;
+  std::uint32_t action = 0;
+  std::vector<double> values;
+  /// One node for each outcome of the step; none at all if the action is repeated for ever.
+  std::vector<std::uint32_t> next;
+  /// The belief that it was made for, while it is on offer.
+  Belief origin;
+  /// When it was last chosen, by its region's count of choices.
+  std::uint64_t last_chosen = 0;
+};
+
+/// `belief` lies in the node's region.
+[[nodiscard]] double value_of(const Node& node, const Belief& belief);
+
+/// What a backup found: computed on any thread, then handed to `LowerBound::commit`.
+struct Backup {
+  Choice before;
+  Lookahead lookahead;
+  /// Without values, if it would gain too little.
+  Node node;
+};
+
+/// A controller in which every node's values are at most their own backup.
+///
+/// The nodes *on offer* are those that `best` searches. Pruning takes a node off offer but keeps it
+/// while another leads to it, so the controller is always closed. Const members may run at once.
+class LowerBound {
+ public:
+  /// Starts with the blind policies, valued at the model's floor.
+  LowerBound(const Dynamics& dynamics, Effort& effort);
+
+  /// Raises the values of the blind policies as far as the effort allows.
+  void evaluate_blind_policies();
+
+  [[nodiscard]] const Node& node(std::uint32_t index) const { return nodes_[index]; }
+  [[nodiscard]] std::size_t offered() const { return offered_; }
+  /// The node that repeats `action` for ever.
+  [[nodiscard]] std::uint32_t blind_node(std::uint32_t region, std::uint32_t action) const {
+    return region * dynamics_.actions() + action;
+  }
+  [[nodiscard]] double value(std::uint32_t node, const Belief& belief) const { return value_of(nodes_[node], belief); }
+
+  /// The best node on offer, up to single-precision ties. Its value is exact.
+  [[nodiscard]] Choice best(const Belief& belief) const;
+  [[nodiscard]] Lookahead look_ahead(const Belief& belief, std::uint32_t action) const;
+
+  /// Makes a node of `lookahead` if it gains more than `margin` over `before`.
+  [[nodiscard]] Backup back_up(const Belief& belief, Choice before, Lookahead lookahead, double margin) const;
+  /// Offers the new node, if there is one, and returns it; otherwise returns `backup.before`.
+  Choice commit(Backup& backup);
+
+  /// Policy iteration's step: copies the nodes that `roots` lead to, points each copy at the copies
+  /// that are best at its children, evaluates that loop to within `tolerance`, and offers the copies
+  /// that gain more than `margin`.
+  void close_loops(std::span<const std::uint32_t> roots, double tolerance, double margin);
+
+  /// If the offer has grown enough, withdraws idle nodes and frees those that nothing leads to.
+  /// `kept` nodes and their successors stay. Other nodes' indices may be reused.
+  void prune(std::span<const std::uint32_t> kept);
+
+  /// The nodes on offer, `roots`, and all that they lead to. Renumbers `roots` to match.
+  [[nodiscard]] Controller controller(std::span<std::uint32_t> roots) const;
+
+ private:
+  /// The nodes on offer in one region.
+  struct Offer {
+    explicit Offer(std::size_t rows) : panels(rows), centre(rows) {}
+
+    Panels panels;
+    std::vector<std::uint32_t> nodes;
+    /// Taken from every column, so that single precision resolves small differences.
+    std::vector<double> centre;
+    /// The node with the largest sum of values: the successor on outcomes that a belief rules out.
+    Choice fallback;
+    std::uint64_t choices = 0;
+    std::uint64_t choices_at_pruning = 0;
+    std::size_t size_at_pruning = 0;
+  };
+
+  [[nodiscard]] std::size_t blind_nodes() const { return offers_.size() * dynamics_.actions(); }
+  [[nodiscard]] std::vector<std::uint32_t> successors(std::uint32_t region, const Lookahead& lookahead) const;
+  std::uint32_t store(Node node);
+  void offer(std::uint32_t index);
+  void replace_offer(std::uint32_t region, const std::vector<std::uint32_t>& nodes);
+  void withdraw_idle(std::uint32_t region, const std::vector<bool>& protect);
+  [[nodiscard]] std::vector<bool> reachable(std::span<const std::uint32_t> roots) const;
+
+  const Dynamics& dynamics_;
+  Effort& effort_;
+  std::vector<Node> nodes_;
+  std::vector<std::uint32_t> free_;
+  std::vector<Offer> offers_;
+  std::size_t offered_ = 0;
+  std::size_t stored_since_collection_ = 0;
+};
+
+}  // namespace noisefloor::pomdp

@@ -1,0 +1,252 @@
+#include "solver/pomdp/search.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <numeric>
+
+#include "solver/pomdp/model_view.hpp"
+#include "solver/pomdp/tune.hpp"
+
+namespace noisefloor::pomdp {
+namespace {
+
+/// Keeps the history of one call.
+class Recorder {
+ public:
+  explicit Recorder(const Limits& limits) : limits_(limits) {}
+
+  void record_if_due(const Progress& progress) {
+    if (progress.seconds >= due_) record(progress);
+  }
+
+  void record(const Progress& progress) {
+    history_.push_back(progress);
+    due_ = progress.seconds + std::clamp(0.05 * (progress.seconds - history_.front().seconds), 1e-4, 1.0);
+    if (limits_.on_progress) limits_.on_progress(progress);
+  }
+
+  std::vector<Progress> take() { return std::move(history_); }
+
+ private:
+  const Limits& limits_;
+  std::vector<Progress> history_;
+  double due_ = 0.0;
+};
+
+}  // namespace
+
+Solver::Search::Search(const FiniteModel& model, int threads, std::uint64_t seed)
+    : effort_(threads),
+      dynamics_(model, effort_),
+      lower_(dynamics_, effort_),
+      upper_(dynamics_, effort_),
+      refiner_(dynamics_, lower_, upper_, effort_),
+      rollouts_(dynamics_, lower_, upper_.points(), effort_, seed) {
+  simulating_.patience = TUNE(SIM, 3.0);
+  closing_loops_.patience = TUNE(LOOP, 5.0);
+  relaxing_all_.patience = TUNE(ALL, 5.0);
+}
+
+/// No round runs before this has finished, so it may be cut short and taken up again.
+void Solver::Search::prepare() {
+  if (prepared_) return;
+  lower_.evaluate_blind_policies();
+  upper_.evaluate_corners();
+  prepared_ = !effort_.spent();
+}
+
+std::uint32_t Solver::Search::point_at(Belief belief) {
+  Belief spare;
+  const std::optional<std::uint32_t> known = upper_.points().find(belief);
+  if (known && (upper_.points().is_corner(*known) || upper_.points().belief(*known, spare) == belief)) return *known;
+  return upper_.add(upper_.draft_leaf(std::move(belief)));
+}
+
+Solver::Search::Goal Solver::Search::goal_at(std::uint32_t point, std::optional<std::uint32_t> action) {
+  Belief spare;
+  const Belief& belief = upper_.points().belief(point, spare);
+  const auto [entry, is_new] = pin_of_goal_.try_emplace({point, action}, pins_.size());
+  if (is_new) pins_.push_back(lower_.blind_node(belief.region, action.value_or(0)));
+  Goal goal{point, action, entry->second, lower_.value(pins_[entry->second], belief)};
+  raise(goal);
+  return goal;
+}
+
+std::vector<Solver::Search::Goal> Solver::Search::start_goals() {
+  std::vector<Goal> goals;
+  for (const StartBelief& start : start_beliefs(dynamics_.model())) {
+    goals.push_back(goal_at(point_at(dynamics_.regions().localised(start.belief)), std::nullopt));
+    goals.back().weight = start.probability;
+  }
+  return goals;
+}
+
+void Solver::Search::raise(Goal& goal) {
+  Belief spare;
+  const Belief& belief = upper_.points().belief(goal.point, spare);
+  Choice choice{pins_[goal.pin], goal.lower};
+  if (goal.action) {
+    Backup backup = lower_.back_up(belief, choice, lower_.look_ahead(belief, *goal.action), dynamics_.residual());
+    choice = lower_.commit(backup);
+  } else {
+    choice = lower_.best(belief);
+  }
+  if (choice.value <= goal.lower) return;
+  goal.lower = choice.value;
+  pins_[goal.pin] = choice.node;
+}
+
+Bounds Solver::Search::bounds(const Goal& goal) const {
+  const double upper = goal.action ? upper_.value(goal.point, *goal.action) : upper_.best(goal.point).value;
+  return {goal.lower - dynamics_.allowance(), upper + dynamics_.allowance()};
+}
+
+Bounds Solver::Search::bounds(std::span<const Goal> goals, Demand demand) const {
+  Bounds overall;
+  for (const Goal& goal : goals) {
+    const Bounds own = bounds(goal);
+    if (demand == Demand::sum) {
+      overall.lower += goal.weight * own.lower;
+      overall.upper += goal.weight * own.upper;
+    } else if (own.gap() >= overall.gap()) {
+      overall = own;
+    }
+  }
+  return overall;
+}
+
+template <typename Body>
+void Solver::Search::attend(Chore& chore, Body body) {
+  if (refine_work_ < chore.due || effort_.spent()) return;
+  const std::uint64_t start = effort_.work();
+  body();
+  chore.due += static_cast<std::uint64_t>(chore.patience * static_cast<double>(effort_.work() - start + 1000));
+}
+
+void Solver::Search::round(std::span<Goal* const> goals, double gap) {
+  const double margin = std::max(TUNE(MARGIN, 0.03) * gap * (1.0 - dynamics_.discount()), dynamics_.residual());
+  std::vector<Flow> roots;
+  std::vector<std::uint32_t> root_points;
+  for (const Goal* goal : goals) {
+    roots.push_back({goal->point, goal->action.value_or(upper_.best(goal->point).action), goal->weight});
+    root_points.push_back(goal->point);
+  }
+  const std::uint64_t start = effort_.work();
+  const std::vector<std::uint32_t> points = refiner_.refine(roots, gap, margin, relax_work_);
+  const std::uint64_t refined = effort_.work();
+  upper_.relax(points, TUNE(RTOL, 0.03) * gap, TUNE(RSW, 20));
+  relax_work_ = effort_.work() - refined;
+  refine_work_ += effort_.work() - start;
+
+  attend(relaxing_all_, [&] {
+    std::vector<std::uint32_t> all(upper_.points().size());
+    std::iota(all.begin(), all.end(), 0);
+    upper_.relax(all, TUNE(ATOL, 0.01) * gap, TUNE(ASW, 60));
+  });
+  while (refine_work_ >= simulating_.due && !effort_.spent()) {
+    attend(simulating_, [&] { rollouts_.run(root_points, gap, margin); });
+  }
+  for (Goal* goal : goals) raise(*goal);
+  lower_.prune(pins_);
+  attend(closing_loops_, [&] {
+    std::vector<std::uint32_t> nodes;
+    for (const Goal* goal : goals) nodes.push_back(pins_[goal->pin]);
+    lower_.close_loops(nodes, TUNE(LTOL, 0.01) * gap, margin);
+    for (Goal* goal : goals) raise(*goal);
+  });
+}
+
+Outcome Solver::Search::pursue(std::vector<Goal> goals, Demand demand, const Limits& limits) {
+  constexpr int kIdleRoundsToStall = 200;
+  Bounds reached = bounds(goals, demand);
+  Recorder recorder(limits);
+  const auto progress = [&] {
+    return Progress{effort_.seconds(), reached, lower_.offered(), upper_.points().size() - dynamics_.states()};
+  };
+  recorder.record(progress());
+  effort_.watch([&] { recorder.record_if_due(progress()); });
+  refiner_.restart();
+  const double attainable = std::max(limits.precision, 4.0 * dynamics_.allowance());
+  for (int idle_rounds = 0; reached.gap() > attainable && idle_rounds < kIdleRoundsToStall && !effort_.spent();) {
+    std::vector<Goal*> open;
+    for (Goal& goal : goals) {
+      if (demand == Demand::sum || bounds(goal).gap() > attainable) open.push_back(&goal);
+    }
+    const std::size_t expansions = refiner_.expansions();
+    const double gap = reached.gap();
+    round(open, gap);
+    reached = bounds(goals, demand);
+    idle_rounds = reached.gap() < gap || refiner_.expansions() > expansions ? 0 : idle_rounds + 1;
+  }
+  effort_.watch({});
+  recorder.record(progress());
+  const StopReason reason = reached.gap() <= limits.precision ? StopReason::precision_reached
+                                                              : effort_.stop_reason().value_or(StopReason::stalled);
+  return {reached, reason, recorder.take()};
+}
+
+Outcome Solver::Search::solve(const Limits& limits) {
+  effort_.begin(limits);
+  prepare();
+  return pursue(start_goals(), Demand::sum, limits);
+}
+
+Outcome Solver::Search::tighten(std::span<const SparseBelief> beliefs, Target target, const Limits& limits) {
+  effort_.begin(limits);
+  prepare();
+  std::vector<Goal> goals;
+  for (const SparseBelief& belief : beliefs) {
+    const std::uint32_t point = point_at(dynamics_.regions().localised(belief));
+    if (target == Target::value) goals.push_back(goal_at(point, std::nullopt));
+    for (std::uint32_t action = 0; target == Target::every_action && action < dynamics_.actions(); ++action) {
+      goals.push_back(goal_at(point, action));
+    }
+  }
+  return pursue(std::move(goals), Demand::each, limits);
+}
+
+std::vector<Bounds> Solver::Search::action_bounds(const SparseBelief& belief) {
+  const Belief local = dynamics_.regions().localised(belief);
+  effort_.begin({});
+  prepare();
+  Belief spare;
+  const std::uint32_t point = upper_.points().find(local).value_or(0);
+  const bool is_point = upper_.points().belief(point, spare) == local;
+  std::vector<Bounds> found;
+  for (std::uint32_t action = 0; action < dynamics_.actions(); ++action) {
+    Branch branch = upper_.draft_branch(local, action, 0.0);
+    Bounds own{lower_.look_ahead(local, action).value, upper_.evaluate(branch)};
+    if (is_point) {
+      own.upper = std::min(own.upper, upper_.value(point, action));
+      const auto pin = pin_of_goal_.find({point, action});
+      if (pin != pin_of_goal_.end()) own.lower = std::max(own.lower, lower_.value(pins_[pin->second], local));
+    }
+    found.push_back({own.lower - dynamics_.allowance(), own.upper + dynamics_.allowance()});
+  }
+  return found;
+}
+
+Witnesses Solver::Search::witnesses() {
+  const std::vector<Goal> goals = start_goals();
+  std::vector<std::uint32_t> roots = pins_;
+  Witnesses witnesses{lower_.controller(roots), upper_.witness(), {}};
+  const std::vector<StartBelief> starts = start_beliefs(dynamics_.model());
+  for (std::size_t i = 0; i < goals.size(); ++i)
+    witnesses.start.push_back({starts[i].block, roots[goals[i].pin], goals[i].point});
+  return witnesses;
+}
+
+Solver::Solver(const FiniteModel& model, int threads, std::uint64_t seed)
+    : search_(std::make_unique<Search>(model, threads, seed)) {}
+Solver::Solver(Solver&&) noexcept = default;
+Solver& Solver::operator=(Solver&&) noexcept = default;
+Solver::~Solver() = default;
+
+Outcome Solver::solve(const Limits& limits) { return search_->solve(limits); }
+Outcome Solver::tighten(std::span<const SparseBelief> beliefs, Target target, const Limits& limits) {
+  return search_->tighten(beliefs, target, limits);
+}
+std::vector<Bounds> Solver::action_bounds(const SparseBelief& belief) { return search_->action_bounds(belief); }
+Witnesses Solver::witnesses() { return search_->witnesses(); }
+
+}  // namespace noisefloor::pomdp
