@@ -74,8 +74,10 @@ void scenario_fields(const Group& group, ScenarioRef& scenario) {
   lattice.attribute("pitch", scenario.lattice.pitch);
   lattice.attribute("headings", scenario.lattice.headings);
   lattice.attribute("spreads", scenario.lattice.spreads);
-  RuntimeSettings::for_each(scenario.runtime,
-                            [&](const char* key, auto& setting) { (group / "runtime").attribute(key, setting); });
+  for (auto [key, value] : runtime_values(scenario.runtime)) {
+    (group / "runtime").attribute(key, value);
+    if constexpr (Group::reads) set_runtime_key(scenario.runtime, key, value);
+  }
 }
 
 template <class Group, class Input>

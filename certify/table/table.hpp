@@ -121,6 +121,8 @@ struct TableHeader {
   [[nodiscard]] double floor() const { return 2 * epsilon / (1 - discount); }
   /// The robot's scenario, with the grid and epsilon that this table was made for.
   [[nodiscard]] Scenario effective_scenario() const;
+  /// The scenario's [runtime] section, or the defaults for a finite model.
+  [[nodiscard]] RuntimeSettings runtime_settings() const { return robot ? robot->scenario.runtime : RuntimeSettings{}; }
 };
 
 struct Table {

@@ -2,23 +2,9 @@
 
 #include <cmath>
 
+#include "noisefloor/quantities.hpp"
+
 namespace noisefloor {
-
-/// Metres.
-struct Position {
-  double x = 0;
-  double y = 0;
-  bool operator==(const Position&) const = default;
-};
-
-/// Metres, and radians anticlockwise from the x axis.
-struct Pose {
-  double x = 0;
-  double y = 0;
-  double heading = 0;
-  [[nodiscard]] Position position() const { return {x, y}; }
-  bool operator==(const Pose&) const = default;
-};
 
 struct Box {
   double x_min = 0;

@@ -3,13 +3,9 @@
 #include <cstddef>
 #include <vector>
 
-namespace noisefloor {
+#include "noisefloor/quantities.hpp"
 
-/// One noise level, the paper's theta.
-struct Noise {
-  double sigma_y = 0;  ///< Sensor: metres for a robot, a probability for a finite model.
-  double sigma_u = 0;  ///< Actuator: m/s and rad/s for a robot, a probability for a finite model.
-};
+namespace noisefloor {
 
 /// Every combination of two ascending lists without repeats. Points are numbered with sigma_y varying slowest.
 struct NoiseGrid {

@@ -39,12 +39,6 @@ struct World {
   bool operator==(const World&) const = default;
 };
 
-/// A speed in m/s and a yaw rate in rad/s.
-struct Control {
-  double speed = 0;
-  double yaw_rate = 0;
-};
-
 /// A disc-shaped unicycle. Each filter step moves it along its heading, and then turns it.
 struct Robot {
   static constexpr std::size_t actions = 9;

@@ -7,5 +7,7 @@
 namespace noisefloor::cli {
 
 // void declare_NAME(Command& command);
+void declare_replay(Command& command);
+void declare_simulate(Command& command);
 
 }  // namespace noisefloor::cli

@@ -18,6 +18,8 @@ ExitStatus fail(ExitStatus status, const char* message) {
 ExitStatus run(int argc, char** argv) {
   const std::vector<CommandEntry> commands = {
       // {"NAME", declare_NAME},
+      {"simulate", declare_simulate},
+      {"replay", declare_replay},
   };
   try {
     const ExitStatus status = run_command_line(argc, argv, commands);

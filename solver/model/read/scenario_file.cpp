@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "solver/model/read/map_file.hpp"
+#include "solver/model/read/runtime_file.hpp"
 #include "solver/model/read/toml_section.hpp"
 
 namespace noisefloor {
@@ -59,16 +60,6 @@ void read_robot_and_lattice(const TomlSection& document, Scenario& scenario) {
   robot.max_yaw_rate = body.number("max_yaw_rate", 2 * std::numbers::pi / lattice.headings / decision_seconds);
 }
 
-RuntimeSettings read_runtime(const TomlSection& document) {
-  RuntimeSettings settings;
-  std::vector<std::string_view> keys;
-  RuntimeSettings::for_each(settings, [&](const char* key, double& /*setting*/) { keys.emplace_back(key); });
-  const TomlSection section = document.section("runtime", keys);
-  RuntimeSettings::for_each(settings,
-                            [&](const char* key, double& setting) { setting = section.number(key, setting); });
-  return settings;
-}
-
 /// "file:line" of the first key, written as section.key, that a message mentions; otherwise just the file.
 std::string place_of(const toml::table& document, std::string_view message, const std::filesystem::path& file) {
   const toml::node* node = document.at_path(message.substr(0, message.find(' '))).node();
@@ -90,7 +81,7 @@ Scenario read_scenario(const std::filesystem::path& file) {
   const TomlSection cost = document.section("cost", {"discount", "time", "distance", "crash"});
   scenario.cost = {cost.number("discount"), cost.number("time"), cost.number("distance"), cost.number("crash")};
   scenario.epsilon = document.section("certificate", {"epsilon"}).number("epsilon");
-  scenario.runtime = read_runtime(document);
+  scenario.runtime = read_runtime_section(document);
   try {
     scenario.noise = make_noise_grid(sigma_y, sigma_u);
     validate(scenario);

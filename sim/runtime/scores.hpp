@@ -1,0 +1,20 @@
+#pragma once
+
+#include "certify/table/table.hpp"
+#include "noisefloor/runtime.hpp"
+#include "sim/runtime/proxy.hpp"
+#include "sim/runtime/voni.hpp"
+
+namespace noisefloor {
+
+/// Which excess a trigger's VoNI is the mean of.
+enum class Score { exact, bound, proxy };
+
+[[nodiscard]] Score score_of(Trigger trigger);
+
+/// The two scores that do not depend on the belief, for a table of any kind. Theorem 1 needs a scope that gives
+/// `loss_theorem`.
+[[nodiscard]] ExcessMatrix theorem_excess(const Table& table);
+[[nodiscard]] ExcessMatrix proxy_excess(const NoiseGrid& grid, const ProxyGap& proxy);
+
+}  // namespace noisefloor
