@@ -17,6 +17,7 @@ include(cmake/dependencies.cmake)
 # Data flows one way, model -> values -> cover -> table -> runtime, and these link lists enforce it.
 noisefloor_library(base base PUBLIC fmt::fmt PRIVATE Boost::headers)
 noisefloor_library(model solver/model PUBLIC noisefloor::base)
+noisefloor_library(belief solver/belief PUBLIC noisefloor::model)
 noisefloor_library(table certify/table PUBLIC noisefloor::model PRIVATE HDF5::HDF5 OpenSSL::Crypto)
 noisefloor_library(runtime sim/runtime PRIVATE noisefloor::table Eigen3::Eigen Boost::headers)
 
@@ -24,6 +25,8 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
   noisefloor_library(read solver/model/read PUBLIC noisefloor::model
                      PRIVATE tomlplusplus::tomlplusplus yaml-cpp pugixml::pugixml PkgConfig::stb)
   noisefloor_library(solver solver/pomdp PUBLIC noisefloor::model PRIVATE Boost::headers PkgConfig::hwy OpenMP::OpenMP_CXX)
+  noisefloor_library(policy certify/policy PUBLIC noisefloor::belief PRIVATE Boost::headers pugixml::pugixml)
+  noisefloor_library(check certify/check PUBLIC noisefloor::table)
   noisefloor_library(terrain solver/terrain PUBLIC noisefloor::model PRIVATE Boost::headers)
   noisefloor_library(vehicle sim/vehicle PUBLIC noisefloor::runtime noisefloor::terrain)
   noisefloor_library(experiment sim/experiment PUBLIC noisefloor::vehicle noisefloor::table PRIVATE OpenMP::OpenMP_CXX)
@@ -32,7 +35,9 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
   noisefloor_program(noisefloor tools/cli
     noisefloor::experiment
     noisefloor::replay
+    noisefloor::policy
     noisefloor::read
+    noisefloor::solver
     noisefloor::table
     CLI11::CLI11 nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
   target_compile_definitions(noisefloor PRIVATE NOISEFLOOR_VERSION="${PROJECT_VERSION}")

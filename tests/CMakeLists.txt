@@ -23,3 +23,4 @@ endfunction()
 
 noisefloor_tests(base)
 noisefloor_tests(solver/finite_files SHARED noisefloor::read)
+noisefloor_tests(certify/solution SHARED noisefloor::check noisefloor::policy noisefloor::read noisefloor::solver)

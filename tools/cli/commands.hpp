@@ -10,4 +10,6 @@ namespace noisefloor::cli {
 void declare_replay(Command& command);
 void declare_simulate(Command& command);
 
+void declare_solve(Command& command);
+
 }  // namespace noisefloor::cli

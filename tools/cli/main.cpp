@@ -20,6 +20,7 @@ ExitStatus run(int argc, char** argv) {
       // {"NAME", declare_NAME},
       {"simulate", declare_simulate},
       {"replay", declare_replay},
+      {"solve", declare_solve},
   };
   try {
     const ExitStatus status = run_command_line(argc, argv, commands);

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "solver/model/finite_model.hpp"
+#include "solver/model/witness.hpp"
+
+namespace noisefloor {
+
+/// The part of the controller that can be reached from the start, renumbered with the start nodes first.
+[[nodiscard]] Controller reachable_controller(const Witnesses& witnesses);
+
+// Alpha vectors are written as rewards, to be maximised, and with every digit.
+
+/// SARSOP's XML, with one vector for each node and each block of fully observed values that its domain touches.
+[[nodiscard]] std::string sarsop_policy(const FiniteModel& model, const Controller& controller,
+                                        std::string_view model_name);
+/// pomdp-solve's .alpha.
+[[nodiscard]] std::string alpha_vectors(const FiniteModel& model, const Controller& controller);
+/// pomdp-solve's .pg, with a column for each signal. The graph is closed.
+[[nodiscard]] std::string policy_graph(const FiniteModel& model, const Controller& controller);
+/// Graphviz. Nodes below `start_nodes` are drawn with a double border.
+[[nodiscard]] std::string controller_dot(const FiniteModel& model, const Controller& controller,
+                                         std::size_t start_nodes);
+
+/// The files that `write_policy` makes for this name: .alpha and .pg come as a pair.
+/// Throws InputError unless the extension is .policy, .alpha, .pg or .dot.
+[[nodiscard]] std::vector<std::filesystem::path> policy_files(const std::filesystem::path& file);
+
+/// Writes the reachable controller in the format that the extension names.
+void write_policy(const std::filesystem::path& file, const FiniteModel& model, const Witnesses& witnesses,
+                  std::string_view model_name);
+
+}  // namespace noisefloor

@@ -1,0 +1,152 @@
+#include "tools/cli/finite_output.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "base/error.hpp"
+#include "base/rounding.hpp"
+#include "base/text.hpp"
+#include "solver/model/read/finite_file.hpp"
+
+namespace noisefloor::cli {
+namespace {
+
+double probability_in(std::string_view word) {
+  const double value = parse_number(word).value_or(NAN);
+  if (!(value >= 0 && value <= 1)) refuse("--belief has \"{}\"; a probability must be between 0 and 1", word);
+  return value;
+}
+
+DenseBelief named_weights(const FiniteModel& model, const std::vector<std::string>& words) {
+  DenseBelief belief(model.states.size());
+  for (const std::string_view word : words) {
+    const std::size_t equals = word.rfind('=');
+    const std::string_view name = trim(word.substr(0, equals));
+    const auto state = std::ranges::find(model.states, name);
+    if (state == model.states.end()) {
+      const std::vector<std::string_view> names(model.states.begin(), model.states.end());
+      refuse("--belief needs {} probabilities, or pairs such as {}=0.5; \"{}\" is not a state", model.states.size(),
+             nearest_word(name, names), name);
+    }
+    belief[state - model.states.begin()] += equals == word.npos ? 1 : probability_in(word.substr(equals + 1));
+  }
+  return belief;
+}
+
+}  // namespace
+
+FiniteModel read_model_aloud(const std::filesystem::path& file, std::optional<double> discount) {
+  FiniteFile read = read_finite_model(file, {.discount = discount});
+  for (const std::string& warning : read.warnings) warn(warning);
+  return std::move(read.model);
+}
+
+ValueRange in_own_sense(const FiniteModel& model, ValueRange reward) {
+  return model.is_cost ? ValueRange{0 - reward.upper, 0 - reward.lower} : reward;
+}
+
+std::string format_range(ValueRange range) {
+  const double size = std::max(std::abs(range.lower), std::abs(range.upper));
+  const double ratio = range.upper > range.lower ? size / (range.upper - range.lower) : 1;
+  const int digits = static_cast<int>(std::clamp(std::log10(ratio) + 3, 6.0, 12.0));
+  return fmt::format("[{}, {}]", format_down(range.lower, digits), format_up(range.upper, digits));
+}
+
+void add_solution(const Solution& solution, Json& object) {
+  const FiniteModel& model = solution.model;
+  const ValueRange value = in_own_sense(model, {solution.value_lower, solution.value_upper});
+  object["lower"] = value.lower;
+  object["upper"] = value.upper;
+  object["seconds"] = solution.history.seconds.empty() ? 0.0 : solution.history.seconds.back();
+  object["stop_reason"] = solution.stop_reason;
+  object["values"] = model.is_cost ? "cost" : "reward";
+  object["states"] = model.states.size();
+  object["actions"] = model.actions.size();
+  object["observations"] = model.observations.size();
+  object["discount"] = model.discount;
+  if (!solution.digest.empty()) object["digest"] = solution.digest;
+}
+
+void print_solution(const Solution& solution) {
+  const FiniteModel& model = solution.model;
+  fmt::print("{}: {} states, {} actions, {} observations, discount {}\n", solution.input_name, model.states.size(),
+             model.actions.size(), model.observations.size(), model.discount);
+  fmt::print("The {} from the start is in {}, a gap of {}.\n", model.is_cost ? "least expected cost" : "optimal value",
+             format_range(in_own_sense(model, {solution.value_lower, solution.value_upper})),
+             format_up(solution.value_upper - solution.value_lower, 3));
+  std::string reason = solution.stop_reason;
+  std::ranges::replace(reason, '_', ' ');
+  fmt::print("The search stopped after {:.3g} s: {}.\n",
+             solution.history.seconds.empty() ? 0.0 : solution.history.seconds.back(), reason);
+}
+
+DenseBelief parse_belief(const FiniteModel& model, const std::vector<std::string>& words) {
+  DenseBelief belief;
+  if (words == std::vector<std::string>{"start"}) {
+    belief = model.start;
+  } else if (words.size() == model.states.size() && parse_number(words.front())) {
+    for (const std::string& word : words) belief.push_back(probability_in(word));
+  } else {
+    belief = named_weights(model, words);
+  }
+  if (const double sum = normalise(belief); std::abs(sum - 1) > 0.02) {
+    refuse("--belief sums to {:.6g}; it must sum to 1", sum);
+  }
+  const SparseBelief support = to_sparse(belief);
+  if (support.states.front() / model.block_size() != support.states.back() / model.block_size()) {
+    refuse("--belief mixes the states {} and {}, which differ in a fully observed variable; keep to one value of it",
+           model.states[support.states.front()], model.states[support.states.back()]);
+  }
+  return belief;
+}
+
+BeliefAnswer answer_belief(const FiniteModel& model, const Witnesses& witnesses, BeliefView belief) {
+  BeliefAnswer answer{WitnessBounds(model, witnesses).look_ahead(belief)};
+  answer.best = std::ranges::max_element(answer.actions, {}, &ValueRange::lower) - answer.actions.begin();
+  return answer;
+}
+
+Json to_json(const FiniteModel& model, const BeliefAnswer& answer) {
+  Json object{{"best_action", model.actions[answer.best]}, {"actions", Json::array()}};
+  for (std::size_t action = 0; action < answer.actions.size(); ++action) {
+    const ValueRange range = in_own_sense(model, answer.actions[action]);
+    object["actions"].push_back({{"action", model.actions[action]}, {"lower", range.lower}, {"upper", range.upper}});
+  }
+  return object;
+}
+
+void print_answer(const FiniteModel& model, const BeliefAnswer& answer) {
+  const std::size_t width = std::ranges::max(model.actions, {}, &std::string::size).size();
+  for (std::size_t action = 0; action < answer.actions.size(); ++action) {
+    const bool beaten = answer.actions[action].upper < answer.actions[answer.best].lower;
+    const char* remark = action == answer.best ? "  best guarantee" : "";
+    fmt::print("  {:{}}  {}{}\n", model.actions[action], width,
+               format_range(in_own_sense(model, answer.actions[action])), beaten ? "  not optimal" : remark);
+  }
+}
+
+void show_solution(const std::filesystem::path& file, const std::vector<std::string>& belief, bool json) {
+  const Solution solution = read_solution(file);
+  std::optional<BeliefAnswer> answer;
+  if (!belief.empty()) answer = answer_belief(solution.model, solution.witnesses, parse_belief(solution.model, belief));
+  const std::size_t nodes = solution.witnesses.controller.nodes.size();
+  const std::size_t points = solution.witnesses.upper.beliefs.size() + solution.model.states.size();
+  if (json) {
+    Json object{{"nodes", nodes}, {"upper_points", points}};
+    add_solution(solution, object);
+    if (answer) object["belief"] = to_json(solution.model, *answer);
+    print_json(object);
+    return;
+  }
+  print_solution(solution);
+  fmt::print("The proof is a controller of {} nodes and an upper bound at {} beliefs.\n", nodes, points);
+  if (answer) {
+    fmt::print("\nTaking each action at that belief, and acting optimally afterwards:\n");
+    print_answer(solution.model, *answer);
+  }
+}
+
+}  // namespace noisefloor::cli

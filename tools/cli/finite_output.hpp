@@ -1,0 +1,44 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "certify/table/solution.hpp"
+#include "solver/belief/witness_bounds.hpp"
+#include "tools/cli/output.hpp"
+
+// What the commands that handle finite models share.
+
+namespace noisefloor::cli {
+
+/// Reads a model, and prints the reader's warnings.
+[[nodiscard]] FiniteModel read_model_aloud(const std::filesystem::path& file, std::optional<double> discount);
+
+/// Bounds on a reward as the model's file means them: a cost model's are costs.
+[[nodiscard]] ValueRange in_own_sense(const FiniteModel& model, ValueRange reward);
+/// "[lower, upper]", rounded outward, with enough digits to show the gap.
+[[nodiscard]] std::string format_range(ValueRange range);
+
+/// Adds the model's sizes, the bounds at the start and the reason for stopping.
+void add_solution(const Solution& solution, Json& object);
+void print_solution(const Solution& solution);
+
+/// Each action's bounds at a belief that the user gave.
+struct BeliefAnswer {
+  std::vector<ValueRange> actions;  ///< As rewards.
+  std::size_t best = 0;             ///< By the lower ends.
+};
+
+/// From a probability for each state, or pairs such as "left=0.9", or one state's name, or "start".
+/// Throws InputError unless that is a belief within one block of fully observed values.
+[[nodiscard]] DenseBelief parse_belief(const FiniteModel& model, const std::vector<std::string>& words);
+[[nodiscard]] BeliefAnswer answer_belief(const FiniteModel& model, const Witnesses& witnesses, BeliefView belief);
+[[nodiscard]] Json to_json(const FiniteModel& model, const BeliefAnswer& answer);
+void print_answer(const FiniteModel& model, const BeliefAnswer& answer);
+
+/// The `info` command, for a file that `solve` wrote.
+void show_solution(const std::filesystem::path& file, const std::vector<std::string>& belief, bool json);
+
+}  // namespace noisefloor::cli
