@@ -3,6 +3,7 @@ project(noisefloor VERSION 1.0.0 DESCRIPTION "Certified POMDP policies over a gr
 
 option(NOISEFLOOR_RUNTIME_ONLY "Build only the library that a robot links" OFF)
 option(NOISEFLOOR_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(NOISEFLOOR_MPI "Share certify among MPI ranks, if MPI is installed" ON)
 option(NOISEFLOOR_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -31,6 +32,12 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
   noisefloor_library(vehicle sim/vehicle PUBLIC noisefloor::runtime noisefloor::terrain)
   noisefloor_library(experiment sim/experiment PUBLIC noisefloor::vehicle noisefloor::table PRIVATE OpenMP::OpenMP_CXX)
   noisefloor_library(replay sim/replay PUBLIC noisefloor::runtime noisefloor::model)
+  noisefloor_library(cover cover PUBLIC noisefloor::model PRIVATE Boost::headers OpenMP::OpenMP_CXX)
+  noisefloor_library(sweep certify/sweep PUBLIC noisefloor::table noisefloor::cover PRIVATE OpenMP::OpenMP_CXX)
+  if(MPI_C_FOUND)
+    target_link_libraries(noisefloor_sweep PRIVATE MPI::MPI_C)
+    target_compile_definitions(noisefloor_sweep PRIVATE NOISEFLOOR_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  endif()
 
   noisefloor_program(noisefloor tools/cli
     noisefloor::experiment

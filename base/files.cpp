@@ -85,6 +85,19 @@ void AtomicFile::commit() {
   flush_to_disk(destination_.parent_path());  // Some file systems cannot; the rename stands regardless.
 }
 
+void AtomicFile::remove_abandoned(const fs::path& destination) {
+  const fs::path target = fs::weakly_canonical(fs::absolute(destination));
+  const std::string prefix = target.filename().string() + ".";
+  std::error_code ignored;
+  for (const fs::path& file : fs::directory_iterator(target.parent_path(), ignored)) {
+    const std::string name = file.filename().string();
+    if (name.starts_with(prefix) && name.find_first_not_of("0123456789abcdef", prefix.size()) == prefix.size() + 8 &&
+        name.substr(prefix.size() + 8) == ".tmp") {
+      fs::remove(file, ignored);
+    }
+  }
+}
+
 void require_writable(const fs::path& output, const fs::path& input) {
   std::error_code ignored;
   if (fs::equivalent(output, input, ignored)) refuse("{}: is the input; choose another output", output.string());

@@ -24,6 +24,9 @@ class AtomicFile {
   /// Throws SystemError when the disk fails.
   void commit();
 
+  /// Removes the half-written files that killed processes left. Call it only when no one else writes `destination`.
+  static void remove_abandoned(const std::filesystem::path& destination);
+
  private:
   std::filesystem::path destination_;
   std::filesystem::path temporary_;

@@ -8,7 +8,9 @@
 #include <string_view>
 #include <vector>
 
+#include "solver/model/cover.hpp"
 #include "solver/model/lattice_shape.hpp"
+#include "solver/model/lattice_values.hpp"
 #include "solver/model/scenario.hpp"
 
 namespace noisefloor {
@@ -20,37 +22,11 @@ enum class Scope {
   explored,  ///< A finite POMDP, with cells only around the beliefs that were explored.
 };
 
-enum class CoverKind {
-  value,   ///< Cells whose action values fit in one window of width epsilon.
-  radius,  ///< Cells of diameter at most epsilon / L_V.
-};
-
 [[nodiscard]] std::string_view name(Scope scope);
 [[nodiscard]] std::string_view name(CoverKind kind);
 
 /// Stands for a figure that the scope does not give.
 inline constexpr double not_given = std::numeric_limits<double>::quiet_NaN();
-
-/// A partition of beliefs (lattice nodes, or pieces of the simplex) into cells, with one action a cell.
-struct Cover {
-  static constexpr std::uint32_t no_cell = std::numeric_limits<std::uint32_t>::max();
-
-  /// By belief. Cells are numbered in order of their first belief, which is their representative.
-  std::vector<std::uint32_t> cell;
-  std::vector<std::uint16_t> action;  ///< By cell.
-};
-
-/// The witness for Q* on a lattice: a value function V, and bounds on its Bellman residual TV - V.
-struct LatticeValues {
-  std::vector<float> value;       ///< By node.
-  std::vector<float> correction;  ///< Added to `value` in double precision; empty unless epsilon needs it.
-  double residual_low = 0;        ///< At most 0.
-  double residual_high = 0;       ///< At least 0.
-
-  [[nodiscard]] double at(std::size_t node) const {
-    return correction.empty() ? value[node] : static_cast<double>(value[node]) + correction[node];
-  }
-};
 
 /// The figures of one noise level.
 struct PointSummary {

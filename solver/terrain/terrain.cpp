@@ -12,14 +12,20 @@ namespace {
 /// Round figures often put a pixel's centre exactly on a boundary; this settles such ties the same way everywhere.
 constexpr double tie = 1e-6;
 
-Terrain blank_terrain(const Pose& origin, double resolution, double width, double height) {
+Terrain blank_terrain(const Pose& origin, Position corner, double resolution, double width, double height) {
   Terrain terrain;
   terrain.origin = origin;
+  terrain.corner = corner;
   terrain.resolution = resolution;
   terrain.width = static_cast<std::size_t>(width);
   terrain.height = static_cast<std::size_t>(height);
   terrain.blocked.assign(terrain.width * terrain.height, 0);
   return terrain;
+}
+
+Position in_pixels(const Terrain& terrain, Position world) {
+  const Position local = to_frame(terrain.origin, world);
+  return {(local.x - terrain.corner.x) / terrain.resolution, (local.y - terrain.corner.y) / terrain.resolution};
 }
 
 /// Blocks the pixels whose centres are in `box` or within `radius` of it. Both are in pixels.
@@ -40,9 +46,8 @@ void block_around(Terrain& terrain, const Box& box, double radius) {
 }
 
 Terrain grow_map(const OccupancyMap& map, double radius) {
-  const Position corner = to_world(map.origin, {-map.resolution, -map.resolution});
   Terrain terrain =
-      blank_terrain({corner.x, corner.y, map.origin.heading}, map.resolution, map.width + 2.0, map.height + 2.0);
+      blank_terrain(map.origin, {-map.resolution, -map.resolution}, map.resolution, map.width + 2.0, map.height + 2.0);
   const auto obstacle = [&](std::size_t x, std::size_t y) {
     return x == 0 || y == 0 || x > map.width || y > map.height || map.obstacle[(y - 1) * map.width + x - 1] != 0;
   };
@@ -69,22 +74,18 @@ Terrain grow_walls(const World& world, double radius) {
     refuse("world.bounds spans {:g} m by {:g} m, too much to draw for a robot of radius {:g} m; shrink it", size.x,
            size.y, radius);
   }
-  const Pose origin{bounds.x_min - (width * resolution - size.x) / 2,
-                    bounds.y_min - (height * resolution - size.y) / 2};
-  Terrain terrain = blank_terrain(origin, resolution, width, height);
+  const Position corner{(size.x - width * resolution) / 2, (size.y - height * resolution) / 2};
+  Terrain terrain = blank_terrain({bounds.x_min, bounds.y_min}, corner, resolution, width, height);
   for (const Box& wall : world.walls) {
-    block_around(terrain,
-                 {(wall.x_min - origin.x) / resolution, (wall.y_min - origin.y) / resolution,
-                  (wall.x_max - origin.x) / resolution, (wall.y_max - origin.y) / resolution},
-                 radius / resolution);
+    const Position low = in_pixels(terrain, {wall.x_min, wall.y_min});
+    const Position high = in_pixels(terrain, {wall.x_max, wall.y_max});
+    block_around(terrain, {low.x, low.y, high.x, high.y}, radius / resolution);
   }
   return terrain;
 }
 
 void require_free(const Terrain& terrain, const char* key, Position place, double radius) {
-  const Position local = to_frame(terrain.origin, place);
-  const double x = local.x / terrain.resolution;
-  const double y = local.y / terrain.resolution;
+  const auto [x, y] = in_pixels(terrain, place);
   if (x < -tie || y < -tie || x > terrain.width + tie || y > terrain.height + tie) {
     refuse("{} ({}, {}) is outside the world; move it inside the map or bounds", key, place.x, place.y);
   }
@@ -109,11 +110,11 @@ Box extent_of(const Terrain& terrain, const std::vector<double>& distance) {
 }  // namespace
 
 std::size_t Terrain::pixel(Position position) const {
-  const auto index = [&](double metres, std::size_t count) {
-    return static_cast<std::size_t>(std::fmin(std::fmax(metres / resolution, 0.0), count - 1.0));
+  const auto index = [](double at, std::size_t count) {
+    return static_cast<std::size_t>(std::fmin(std::fmax(at, 0.0), count - 1.0));
   };
-  const Position local = to_frame(origin, position);
-  return index(local.y, height) * width + index(local.x, width);
+  const auto [x, y] = in_pixels(*this, position);
+  return index(y, height) * width + index(x, width);
 }
 
 Terrain make_terrain(const Scenario& scenario) {

@@ -11,7 +11,8 @@ namespace noisefloor {
 /// The world as the robot's centre meets it, on square pixels: where it crashes, and what each place costs.
 /// Beyond the edge, everything is as at the nearest pixel. A map is framed by one pixel of obstacle.
 struct Terrain {
-  Pose origin;  ///< World pose of the lower-left pixel's corner.
+  Pose origin;  ///< The map's origin or the bounds' corner, exactly as given: UTM-sized ones then cost no precision.
+  Position corner;  ///< Of the lower-left pixel, relative to `origin`.
   double resolution = 0;
   std::size_t width = 0;
   std::size_t height = 0;
@@ -26,7 +27,7 @@ struct Terrain {
   /// A pixel's centre, relative to `origin`.
   [[nodiscard]] Position centre(std::size_t pixel) const {
     const std::size_t row = pixel / width;
-    return {(pixel % width + 0.5) * resolution, (row + 0.5) * resolution};
+    return {corner.x + (pixel % width + 0.5) * resolution, corner.y + (row + 0.5) * resolution};
   }
 };
 

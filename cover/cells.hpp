@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "cover/action_bounds.hpp"
+#include "solver/model/cover.hpp"
+
+namespace noisefloor {
+
+/// A partition of items, as one label an item: any number below the number of items, or Cover::no_cell.
+using Labels = std::vector<std::uint32_t>;
+
+[[nodiscard]] std::uint64_t count_cells(const Labels& labels);
+
+/// Numbers the cells in order of their first item, and gives each the best action there, by the lower ends.
+[[nodiscard]] Cover make_cover(Labels labels, const ActionBounds& bounds);
+
+/// The width of the narrowest window that holds, for every cell and action, the intervals of all the cell's items.
+[[nodiscard]] double decision_diameter(const Cover& cover, const ActionBounds& bounds);
+
+}  // namespace noisefloor
