@@ -21,16 +21,21 @@ std::uint32_t position(const std::vector<Number>& sorted, Number number) {
   return static_cast<std::uint32_t>(std::ranges::lower_bound(sorted, number) - sorted.begin());
 }
 
-void normalise(Child& child) {
-  std::vector<double>& mass = child.belief.mass;
-  child.probability = std::accumulate(mass.begin(), mass.end(), 0.0);
-  for (double& entry : mass) entry /= child.probability;
+/// Makes `child` the normalised copy of a list of masses.
+void fill(std::span<const std::uint32_t> rows, std::span<const double> masses, Child& child) {
+  double sum = 0.0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < masses.size(); ++i) sum += masses[i];
+  child.probability = sum;
+  child.belief.rows.assign(rows.begin(), rows.end());
+  child.belief.mass.resize(masses.size());
+  std::ranges::transform(masses, child.belief.mass.begin(), [scale = 1.0 / sum](double mass) { return mass * scale; });
 }
 
 }  // namespace
 
 Step::Step(const FiniteModel& model, const Regions& regions, std::uint32_t region, std::uint32_t action)
-    : discount_(model.discount), first_move_{0}, first_emission_{0} {
+    : discount_(model.discount), first_move_{0}, first_emission_{0}, first_cell_{0} {
   // Arrivals are ordered by state, so that children come out sorted.
   const std::uint64_t actions = action_count(model);
   std::vector<std::uint64_t> keys;
@@ -73,6 +78,7 @@ void Step::name_outcomes(const Regions& regions) {
   for (std::size_t outcome = 0; outcome < signals.size(); ++outcome) {
     sort_unique(reached[outcome]);
     outcomes_.push_back({signals[outcome], regions.enclosing(reached[outcome])});
+    first_cell_.push_back(first_cell_.back() + static_cast<std::uint32_t>(reached[outcome].size()));
   }
   for (Emission& emission : emissions_) {
     emission.row = regions.row(outcomes_[emission.outcome].region, emission.row);
@@ -86,52 +92,66 @@ std::size_t Step::bytes() const {
 
 double Step::reward(const Belief& belief) const {
   double sum = 0.0;
+#pragma omp simd reduction(+ : sum)
   for (std::size_t i = 0; i < belief.rows.size(); ++i) {
     sum += belief.mass[i] * rewards_[belief.rows[i]];
   }
   return sum;
 }
 
-std::span<const Child> Step::children(const Belief& belief, std::vector<Child>& buffer) const {
-  // Dropping less than this changes no value by a representable amount, and avoids subnormals.
-  constexpr double kLeastMass = 1e-150;
+std::span<const double> Step::arrivals(const Belief& belief) const {
   thread_local std::vector<double> scratch;
   scratch.assign(first_emission_.size() - 1, 0.0);
   const std::span<double> arrived = scratch;
   for (std::size_t i = 0; i < belief.rows.size(); ++i) {
-    const std::uint32_t row = belief.rows[i];
-    for (std::uint32_t move = first_move_[row]; move < first_move_[row + 1]; ++move) {
-      arrived[moves_[move].arrival] += belief.mass[i] * moves_[move].probability;
-    }
+    const double mass = belief.mass[i];
+    for (const Transition& move : moves_from(belief.rows[i])) arrived[move.arrival] += mass * move.probability;
   }
-  if (buffer.size() < outcomes_.size()) buffer.resize(outcomes_.size());
-  for (std::size_t outcome = 0; outcome < outcomes_.size(); ++outcome) {
-    buffer[outcome].belief.rows.clear();
-    buffer[outcome].belief.mass.clear();
-  }
+  return arrived;
+}
+
+std::span<const Child> Step::children(const Belief& belief, std::vector<Child>& buffer) const {
+  // Dropping less than this changes no value by a representable amount, and avoids subnormals.
+  constexpr double kLeastMass = 1e-150;
+  struct Lists {
+    std::vector<std::uint32_t> ends;
+    std::vector<std::uint32_t> rows;
+    std::vector<double> masses;
+  };
+  thread_local Lists lists;
+  lists.ends.assign(first_cell_.begin(), first_cell_.end());
+  lists.rows.resize(std::max<std::size_t>(lists.rows.size(), first_cell_.back()));
+  lists.masses.resize(lists.rows.size());
+  const std::span<std::uint32_t> ends = lists.ends;
+  const std::span<std::uint32_t> rows = lists.rows;
+  const std::span<double> masses = lists.masses;
+
+  const std::span<const double> arrived = arrivals(belief);
+  const bool repeats = first_cell_.back() < emissions_.size();
   for (std::size_t arrival = 0; arrival < arrived.size(); ++arrival) {
-    if (arrived[arrival] < kLeastMass) continue;
-    for (std::uint32_t i = first_emission_[arrival]; i < first_emission_[arrival + 1]; ++i) {
-      const Emission& emission = emissions_[i];
-      const double mass = arrived[arrival] * emission.probability;
-      if (mass < kLeastMass) continue;
-      Belief& child = buffer[emission.outcome].belief;
-      if (!child.rows.empty() && child.rows.back() == emission.row) {
-        child.mass.back() += mass;
-      } else {
-        child.rows.push_back(emission.row);
-        child.mass.push_back(mass);
+    const double reached = arrived[arrival];
+    if (reached < kLeastMass) continue;
+    for (const Emission& emission : emissions_of(arrival)) {
+      const double mass = reached * emission.probability;
+      const std::uint32_t end = ends[emission.outcome];
+      if (repeats && end > first_cell_[emission.outcome] && rows[end - 1] == emission.row) {
+        masses[end - 1] += mass;
+      } else if (mass >= kLeastMass) {
+        rows[end] = emission.row;
+        masses[end] = mass;
+        ends[emission.outcome] = end + 1;
       }
     }
   }
+  if (buffer.size() < outcomes_.size()) buffer.resize(outcomes_.size());
   std::size_t count = 0;
   for (std::uint32_t outcome = 0; outcome < outcomes_.size(); ++outcome) {
-    if (buffer[outcome].belief.rows.empty()) continue;
-    if (count != outcome) std::swap(buffer[count], buffer[outcome]);
+    const std::size_t first = first_cell_[outcome];
+    if (ends[outcome] == first) continue;
     Child& child = buffer[count++];
     child.outcome = outcome;
     child.belief.region = outcomes_[outcome].region;
-    normalise(child);
+    fill(rows.subspan(first, ends[outcome] - first), masses.subspan(first, ends[outcome] - first), child);
   }
   return {buffer.data(), count};
 }
@@ -142,16 +162,13 @@ void Step::back_up(std::span<const double* const> next, std::span<double> out) c
   const std::span<double> worth = scratch;
   for (std::size_t arrival = 0; arrival + 1 < first_emission_.size(); ++arrival) {
     double sum = 0.0;
-    for (std::uint32_t i = first_emission_[arrival]; i < first_emission_[arrival + 1]; ++i) {
-      sum += emissions_[i].probability * next[emissions_[i].outcome][emissions_[i].row];
-    }
+    for (const Emission& emission : emissions_of(arrival))
+      sum += emission.probability * next[emission.outcome][emission.row];
     worth[arrival] = sum;
   }
   for (std::size_t row = 0; row < rewards_.size(); ++row) {
     double sum = 0.0;
-    for (std::uint32_t move = first_move_[row]; move < first_move_[row + 1]; ++move) {
-      sum += moves_[move].probability * worth[moves_[move].arrival];
-    }
+    for (const Transition& move : moves_from(row)) sum += move.probability * worth[move.arrival];
     out[row] = rewards_[row] + discount_ * sum;
   }
 }

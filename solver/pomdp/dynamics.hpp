@@ -59,6 +59,14 @@ class Step {
   };
 
   void name_outcomes(const Regions& regions);
+  [[nodiscard]] std::span<const Transition> moves_from(std::size_t row) const {
+    return {moves_.data() + first_move_[row], moves_.data() + first_move_[row + 1]};
+  }
+  [[nodiscard]] std::span<const Emission> emissions_of(std::size_t arrival) const {
+    return {emissions_.data() + first_emission_[arrival], emissions_.data() + first_emission_[arrival + 1]};
+  }
+  /// The probability of each arrival. Valid until this thread's next call.
+  [[nodiscard]] std::span<const double> arrivals(const Belief& belief) const;
 
   double discount_;
   std::vector<double> rewards_;
@@ -67,6 +75,8 @@ class Step {
   std::vector<std::uint32_t> first_emission_;
   std::vector<Emission> emissions_;
   std::vector<Outcome> outcomes_;
+  /// Running total, by outcome, of the states that it can leave the agent in.
+  std::vector<std::uint32_t> first_cell_;
 };
 
 /// A model as the search sees it. Any thread may call any member.

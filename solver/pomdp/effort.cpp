@@ -35,7 +35,7 @@ bool Effort::spent() {
     stop_reason_ = StopReason::interrupted;
   } else if (work() - first_work_ >= limits_.work) {
     stop_reason_ = StopReason::work_limit;
-  } else if (bytes_.load() >= limits_.memory_bytes / kCopiesOfMemory) {
+  } else if (held() >= limits_.memory_bytes / kCopiesOfMemory) {
     stop_reason_ = StopReason::memory_limit;
   } else if (seconds() - first_second_ >= limits_.seconds) {
     stop_reason_ = StopReason::time_limit;

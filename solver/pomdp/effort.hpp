@@ -34,6 +34,7 @@ class Effort {
   }
 
   [[nodiscard]] std::uint64_t work() const { return work_.load(std::memory_order_relaxed); }
+  [[nodiscard]] std::size_t held() const { return bytes_.load(std::memory_order_relaxed); }
   /// Since construction.
   [[nodiscard]] double seconds() const;
 

@@ -13,13 +13,11 @@ namespace {
 /// The search improves on these bounds anyway, so they need not converge in a hard case.
 constexpr std::size_t kMostSweeps = 400;
 
-/// Visits every state, in the opposite order each time, so that values travel both ways. `update`
-/// returns its work.
+/// Calls `update(state, values)`, which returns its work, on every state.
 template <typename Update>
-Sweep alternating_sweep(std::uint32_t states, Effort& effort, Update update) {
-  return [states, &effort, update, backwards = false](std::vector<double>& values) mutable {
+Sweep sweep_over(std::uint32_t states, bool backwards, Effort& effort, Update update) {
+  return [states, backwards, &effort, update](std::vector<double>& values) {
     constexpr std::size_t kWorkPerCharge = 20'000;
-    backwards = !backwards;
     std::size_t work = 0;
     for (std::uint32_t i = 0; i < states; ++i) {
       work += update(backwards ? states - 1 - i : i, values);
@@ -29,6 +27,25 @@ Sweep alternating_sweep(std::uint32_t states, Effort& effort, Update update) {
     }
     return true;
   };
+}
+
+/// Approaches the fixed point of `update` from the model's floor, to within a share of the model's range. Returns
+/// nothing if the effort ran out first.
+template <typename Update>
+std::vector<double> state_values(const Dynamics& dynamics, Side side, double share, Effort& effort, Update update) {
+  constexpr int kPlainSweeps = 32;
+  const double tolerance = share * (dynamics.ceiling() - dynamics.floor()) + dynamics.allowance();
+  std::vector<double> values(dynamics.states(), dynamics.floor());
+  // Plain sweeps to and fro soon finish a model without long cycles, where extrapolation would only mislead.
+  std::vector<double> before;
+  for (int count = 0; count < kPlainSweeps && before != values; ++count) {
+    before = values;
+    if (!sweep_over(dynamics.states(), count % 2 == 0, effort, update)(values)) return {};
+  }
+  if (!approach_fixed_point(values, sweep_over(dynamics.states(), true, effort, update),
+                            {side, dynamics.discount(), tolerance, kMostSweeps}))
+    return {};
+  return values;
 }
 
 /// The value of taking `action` until the state changes, and then earning `values`.
@@ -49,11 +66,6 @@ double value_of_leaving(const FiniteModel& model, std::uint32_t state, std::uint
          (1.0 - model.discount * std::min(stay, 1.0));
 }
 
-Iteration iteration_for(const Dynamics& dynamics, Side side, double share_of_range) {
-  const double tolerance = share_of_range * (dynamics.ceiling() - dynamics.floor());
-  return {side, dynamics.discount(), tolerance + dynamics.allowance(), kMostSweeps};
-}
-
 /// An upper bound on the value of each state, were all states observed.
 std::vector<double> observed_values(const Dynamics& dynamics, Effort& effort) {
   const auto update = [&](std::uint32_t state, std::vector<double>& values) {
@@ -65,12 +77,9 @@ std::vector<double> observed_values(const Dynamics& dynamics, Effort& effort) {
     values[state] = best;
     return work;
   };
-  std::vector<double> values(dynamics.states(), dynamics.floor());
-  const bool swept = approach_fixed_point(values, alternating_sweep(dynamics.states(), effort, update),
-                                          iteration_for(dynamics, Side::above, 1e-9));
-  for (double& value : values) {
-    value = swept ? std::min(value, dynamics.ceiling()) : dynamics.ceiling();
-  }
+  std::vector<double> values = state_values(dynamics, Side::above, 1e-9, effort, update);
+  values.resize(dynamics.states(), dynamics.ceiling());
+  for (double& value : values) value = std::min(value, dynamics.ceiling());
   return values;
 }
 
@@ -131,9 +140,8 @@ std::vector<double> blind_values(const Dynamics& dynamics, std::uint32_t action,
     values[state] = value_of_leaving(dynamics.model(), state, action, values, work);
     return work;
   };
-  std::vector<double> values(dynamics.states(), dynamics.floor());
-  approach_fixed_point(values, alternating_sweep(dynamics.states(), effort, update),
-                       iteration_for(dynamics, Side::below, 1e-6));
+  std::vector<double> values = state_values(dynamics, Side::below, 1e-6, effort, update);
+  values.resize(dynamics.states(), dynamics.floor());
   for (double& value : values) value = std::max(value, dynamics.floor());
   return values;
 }
@@ -165,7 +173,7 @@ void lower_to_informed_bound(const Dynamics& dynamics, ActionTable& corners, Eff
   };
   const auto sweep = [&](std::vector<double>& flat) {
     for (std::size_t i = 0; i < flat.size(); ++i) trial[i / actions][i % actions] = flat[i];
-    return alternating_sweep(dynamics.states(), effort, update)(flat);
+    return sweep_over(dynamics.states(), true, effort, update)(flat);
   };
   const auto [least, most] = std::ranges::minmax(values);
   approach_fixed_point(values, sweep,

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
+
+#include "solver/pomdp/tune.hpp"
 
 namespace noisefloor::pomdp {
 namespace {
@@ -20,30 +23,32 @@ void subtract(double factor, const Vector& source, Vector& target) {
   for (std::size_t i = 0; i < target.size(); ++i) target[i] -= factor * source[i];
 }
 
-/// Anderson's extrapolation, restarted when full. The differences of successive steps are kept
-/// orthogonal, so the least-squares problem needs no solve.
+/// Anderson's extrapolation, restarted when full. The differences of successive steps are kept orthogonal, so the
+/// least-squares problem needs no solve.
 class Extrapolation {
  public:
+  /// Long vectors get a short memory.
+  explicit Extrapolation(std::size_t size)
+      : directions_(std::clamp<std::size_t>((std::size_t{1} << 19) / (size + 1), 2, TUNE(AND, 8))) {}
+
   void restart() {
-    directions_.clear();
-    last_step_.clear();
+    known_ = 0;
+    has_last_ = false;
   }
 
-  /// `image` is a sweep's result and `step` what the sweep added. Overwrites `image` with the next
-  /// point to try.
+  /// `image` is a sweep's result and `step` what the sweep added. Overwrites `image` with the next point to try.
   void advance(Vector& image, const Vector& step) {
-    if (directions_.size() == kDepth) directions_.clear();
-    if (!last_step_.empty()) learn(image, step);
-    last_step_ = step;
-    last_image_ = image;
-    for (const Direction& known : directions_) {
-      subtract(dot(known.step, step) / known.square, known.image, image);
+    if (known_ == directions_.size()) known_ = 0;
+    if (std::exchange(has_last_, true)) learn(image, step);
+    last_.step = step;
+    last_.image = image;
+    for (std::size_t i = 0; i < known_; ++i) {
+      const Direction& direction = directions_[i];
+      subtract(dot(direction.step, step) / direction.square, direction.image, image);
     }
   }
 
  private:
-  static constexpr std::size_t kDepth = 8;
-
   struct Direction {
     Vector step;
     Vector image;
@@ -51,21 +56,24 @@ class Extrapolation {
   };
 
   void learn(const Vector& image, const Vector& step) {
-    Direction added{std::move(last_step_), std::move(last_image_)};
+    Direction& added = directions_[known_];
+    std::swap(added, last_);
     subtract(1.0, step, added.step);
     subtract(1.0, image, added.image);
-    for (const Direction& known : directions_) {
-      const double overlap = dot(known.step, added.step) / known.square;
-      subtract(overlap, known.step, added.step);
-      subtract(overlap, known.image, added.image);
+    for (std::size_t i = 0; i < known_; ++i) {
+      const Direction& direction = directions_[i];
+      const double overlap = dot(direction.step, added.step) / direction.square;
+      subtract(overlap, direction.step, added.step);
+      subtract(overlap, direction.image, added.image);
     }
     added.square = dot(added.step, added.step);
-    if (added.square > 1e-16 * dot(step, step)) directions_.push_back(std::move(added));
+    if (added.square > 1e-16 * dot(step, step)) ++known_;
   }
 
   std::vector<Direction> directions_;
-  Vector last_step_;
-  Vector last_image_;
+  std::size_t known_ = 0;
+  Direction last_;
+  bool has_last_ = false;
 };
 
 /// The largest moves of one sweep, both not negative.
@@ -105,13 +113,13 @@ bool approach_fixed_point(Vector& values, const Sweep& sweep, const Iteration& i
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const double horizon = iteration.discount / (1.0 - iteration.discount);
   const bool above = iteration.side == Side::above;
-  Extrapolation extrapolation;
+  Extrapolation extrapolation(values.size());
   Vector sound(values.size(), above ? kInfinity : -kInfinity);
   Vector trial = values;
   Vector step;
   double least_move = kInfinity;
   std::size_t failures = 0;
-  std::size_t plain_sweeps = 2;
+  std::size_t plain_sweeps = TUNE(PLAIN, 2);
   for (std::size_t count = 0; count < iteration.most_sweeps; ++count) {
     step = trial;
     if (!sweep(trial)) break;
@@ -122,9 +130,9 @@ bool approach_fixed_point(Vector& values, const Sweep& sweep, const Iteration& i
     keep_tighter(trial, horizon * (above ? moves.up : -moves.down), iteration.side, sound);
     if (move < least_move) {
       least_move = move;
+      if (horizon * move <= iteration.tolerance) break;
       values = trial;
       failures = 0;
-      if (horizon * move <= iteration.tolerance) break;
     } else if (++failures == kPatience) {
       // Extrapolation can circle where the operator has kinks; plain sweeps cannot.
       if (plain_sweeps > 0) break;

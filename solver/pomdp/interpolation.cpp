@@ -24,7 +24,8 @@ class PointSet::Interpolation {
     set_ = &set;
     target_ = &target;
     pool_ = &set.pools_[target.region];
-    tolerance_ = std::max(tolerance * set.dynamics_.inverse_range(), 1e-9);
+    zoom_ = 1.0 / pool_->largest_gain;
+    tolerance_ = std::max(tolerance * set.dynamics_.inverse_range() * zoom_, 1e-8);
     start();
     for (const Term& term : hint) {
       if (!set.is_corner(term.point)) enter(term.point);
@@ -74,7 +75,7 @@ class PointSet::Interpolation {
     const double top = std::ranges::max(std::span(gain_).first(actions()));
     column_.assign(support(), 1.0);
     for (std::size_t action = 0; action < actions(); ++action) {
-      column_.push_back((top - gain_[action]) * set_->dynamics_.inverse_range());
+      column_.push_back((top - gain_[action]) * set_->dynamics_.inverse_range() * zoom_);
     }
     simplex_.reset(column_);
     std::fill_n(std::fill_n(column_.begin(), support(), 0.0), actions(), 1.0);
@@ -95,7 +96,8 @@ class PointSet::Interpolation {
     const double fit = 1.0 / peak;
     for (std::size_t i = 0; i < support(); ++i) column_[i] *= fit;
     set_->gains(point, gain_);
-    for (std::size_t action = 0; action < actions(); ++action) column_[support() + action] = -gain_[action] * fit;
+    for (std::size_t action = 0; action < actions(); ++action)
+      column_[support() + action] = -gain_[action] * zoom_ * fit;
     simplex_.add_column(static_cast<std::uint32_t>(candidates_.size()), 0.0, column_);
     candidates_.push_back({point, fit});
     work_ += 50 + support() + 2 * belief.rows.size();
@@ -110,7 +112,7 @@ class PointSet::Interpolation {
       const bool is_state = constraint < support();
       rows_.push_back(is_state ? target_->rows[constraint]
                                : static_cast<std::uint32_t>(constraint_of_row_.size() + constraint - support()));
-      weights_.push_back(to_single(is_state ? -price * inverse_mass_[constraint] : price));
+      weights_.push_back(to_single(is_state ? -price * inverse_mass_[constraint] : price * zoom_));
     }
     const Leaders leaders = pool_->panels.leaders(rows_, weights_, fits_);
     work_ += 100 + (rows_.size() + 4) * (2 + fits_.size() / 40);
@@ -142,6 +144,8 @@ class PointSet::Interpolation {
   const PointSet* set_ = nullptr;
   const Belief* target_ = nullptr;
   const Pool* pool_ = nullptr;
+  /// Turns gains into the units of the program.
+  double zoom_ = 1.0;
   double tolerance_ = 0.0;
   std::size_t work_ = 0;
   Simplex simplex_;

@@ -73,7 +73,7 @@ Choice LowerBound::best(const Belief& belief) const {
     const double exact = value(node, belief);
     if (exact > choice.value) choice = {node, exact};
   }
-  effort_.charge(40 + belief.rows.size() * (2 + offer.nodes.size() / 40));
+  effort_.charge(60 + 2 * belief.rows.size() + (belief.rows.size() + 4) * offer.nodes.size() / 40);
   return choice;
 }
 
@@ -150,7 +150,7 @@ std::uint32_t LowerBound::store(Node node) {
 }
 
 void LowerBound::offer(std::uint32_t index) {
-  const Node& node = nodes_[index];
+  Node& node = nodes_[index];
   Offer& offer = offers_[node.region];
   const std::size_t held = offer.panels.bytes();
   const std::size_t column = offer.panels.append();
@@ -158,8 +158,8 @@ void LowerBound::offer(std::uint32_t index) {
   for (std::size_t row = 0; row < node.values.size(); ++row) {
     offer.panels.at(row, column) = to_single((node.values[row] - offer.centre[row]) * dynamics_.inverse_range());
   }
-  const double sum = total(node);
-  if (offer.nodes.empty() || sum > offer.fallback.value) offer.fallback = {index, sum};
+  node.sum = total(node);
+  if (offer.nodes.empty() || node.sum > offer.fallback.value) offer.fallback = {index, node.sum};
   offer.nodes.push_back(index);
   ++offered_;
 }
@@ -172,13 +172,12 @@ void LowerBound::replace_offer(std::uint32_t region, const std::vector<std::uint
   replaced.nodes.clear();
   replaced.panels.clear();
   for (const std::uint32_t index : nodes) offer(index);
-  replaced.size_at_pruning = nodes.size();
-  replaced.choices_at_pruning = replaced.choices;
+
   effort_.charge(4 * nodes.size() * replaced.centre.size());
 }
 
 void LowerBound::withdraw_idle(std::uint32_t region, const std::vector<bool>& protect) {
-  const Offer& offer = offers_[region];
+  Offer& offer = offers_[region];
   const auto recent =
       offer.choices -
       static_cast<std::uint64_t>(TUNE(RECENT, 0.3) * static_cast<double>(offer.choices - offer.choices_at_pruning));
@@ -197,6 +196,8 @@ void LowerBound::withdraw_idle(std::uint32_t region, const std::vector<bool>& pr
     return;
   std::vector<std::uint32_t> before = offer.nodes;
   replace_offer(region, kept);
+  offer.size_at_pruning = kept.size();
+  offer.choices_at_pruning = offer.choices;
   std::ranges::sort(kept);
   for (const std::uint32_t index : before) {
     if (std::ranges::binary_search(kept, index)) continue;

@@ -37,6 +37,8 @@ struct Node {
   Belief origin;
   /// When it was last chosen, by its region's count of choices.
   std::uint64_t last_chosen = 0;
+  /// Of `values`, when it was last offered.
+  double sum = 0.0;
 };
 
 /// `belief` lies in the node's region.
@@ -79,10 +81,10 @@ class LowerBound {
   /// Offers the new node, if there is one, and returns it; otherwise returns `backup.before`.
   Choice commit(Backup& backup);
 
-  /// Policy iteration's step: copies the nodes that `roots` lead to, points each copy at the copies
-  /// that are best at its children, evaluates that loop to within `tolerance`, and offers the copies
-  /// that gain more than `margin`.
-  void close_loops(std::span<const std::uint32_t> roots, double tolerance, double margin);
+  /// Hansen's policy iteration: sends every link in the part of the controller that `roots` lead to on to a node that
+  /// is better in every state, where one is on offer, and raises that part's values to within `tolerance` of what it
+  /// then earns. This closes loops, which backups alone would unroll one step at a time.
+  void iterate_policy(std::span<const std::uint32_t> roots, double tolerance);
 
   /// If the offer has grown enough, withdraws idle nodes and frees those that nothing leads to.
   /// `kept` nodes and their successors stay. Other nodes' indices may be reused.
@@ -109,6 +111,10 @@ class LowerBound {
 
   [[nodiscard]] std::size_t blind_nodes() const { return offers_.size() * dynamics_.actions(); }
   [[nodiscard]] std::vector<std::uint32_t> successors(std::uint32_t region, const Lookahead& lookahead) const;
+  /// The node itself, unless one on offer is at least as good in every state.
+  [[nodiscard]] std::uint32_t dominator(std::uint32_t index) const;
+  [[nodiscard]] std::vector<std::uint32_t> redirect(std::span<const std::uint32_t> roots);
+  void evaluate(std::span<const std::uint32_t> members, double tolerance);
   std::uint32_t store(Node node);
   void offer(std::uint32_t index);
   void replace_offer(std::uint32_t region, const std::vector<std::uint32_t>& nodes);

@@ -97,6 +97,20 @@ void InversePeaks(const float* cells, std::size_t height, std::span<const float>
   }
 }
 
+void LeastLeads(const float* cells, std::span<const float> column, std::span<float> out) {
+  constexpr std::size_t kRowsPerLook = 8;
+  const Tag tag;
+  for (std::size_t first = 0; first < out.size(); first += hn::Lanes(tag)) {
+    const float* part = column_start(cells, column.size(), first);
+    Floats least = hn::Set(tag, std::numeric_limits<float>::max());
+    for (std::size_t row = 0; row < column.size(); ++row) {
+      least = hn::Min(least, hn::Sub(hn::Load(tag, part + row * kPanelWidth), hn::Set(tag, column[row])));
+      if ((row + 1) % kRowsPerLook == 0 && hn::AllTrue(tag, hn::Lt(least, hn::Zero(tag)))) break;
+    }
+    hn::StoreU(least, tag, out.data() + first);
+  }
+}
+
 }  // namespace noisefloor::pomdp::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -105,6 +119,7 @@ namespace noisefloor::pomdp {
 
 HWY_EXPORT(FindLeaders);
 HWY_EXPORT(InversePeaks);
+HWY_EXPORT(LeastLeads);
 
 std::size_t Panels::append() {
   if (size_ == capacity_) {
@@ -125,6 +140,10 @@ Leaders Panels::leaders(std::span<const std::uint32_t> rows, std::span<const flo
   HWY_DYNAMIC_DISPATCH(FindLeaders)
   (cells_.get(), height_, size_, rows, weights.data(), factors.empty() ? nullptr : factors.data(), found);
   return found;
+}
+
+void Panels::least_leads(std::span<const float> column, std::span<float> out) const {
+  HWY_DYNAMIC_DISPATCH(LeastLeads)(cells_.get(), column, out);
 }
 
 void Panels::inverse_peaks(std::span<const float> weights, std::span<float> out) const {

@@ -56,6 +56,10 @@ class Panels {
   /// that is negligible. `out` holds `padded_size()` numbers.
   void inverse_peaks(std::span<const float> weights, std::span<float> out) const;
 
+  /// Sets out[j] = min_i (at(i, j) - column[i]) over all rows. `out` holds `padded_size()` numbers. It may stop at
+  /// any negative number.
+  void least_leads(std::span<const float> column, std::span<float> out) const;
+
  private:
   std::size_t height_;
   std::size_t size_ = 0;

@@ -70,8 +70,10 @@ void PointSet::reprice(std::uint32_t point) {
   gains(point, gain);
   const Point& priced = stored(point);
   const std::size_t first_row = dynamics_.regions().states(priced.belief.region).size();
+  Pool& pool = pools_[priced.belief.region];
   for (std::uint32_t action = 0; action < dynamics_.actions(); ++action) {
-    pools_[priced.belief.region].panels.at(first_row + action, priced.column) = to_single(gain[action]);
+    pool.panels.at(first_row + action, priced.column) = to_single(gain[action]);
+    pool.largest_gain = std::max(pool.largest_gain, gain[action]);
   }
   effort_.charge(50 + priced.belief.rows.size());
 }

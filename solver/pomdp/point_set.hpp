@@ -61,7 +61,10 @@ class PointSet {
   }
 
   /// The informed bound, with whatever the search has since learnt about the corners.
-  [[nodiscard]] BestAction best_by_corners(const Belief& belief) const { return values_.best(corner_terms(belief)); }
+  [[nodiscard]] BestAction best_by_corners(const Belief& belief) const {
+    effort_.charge(20 + belief.rows.size());
+    return values_.best(corner_terms(belief));
+  }
   /// The same for each action.
   [[nodiscard]] std::vector<double> values_by_corners(const Belief& belief) const;
 
@@ -76,6 +79,8 @@ class PointSet {
   struct Pool {
     Panels panels;
     std::vector<std::uint32_t> points;
+    /// The largest gain ever priced, which sets the scale of the linear programs.
+    double largest_gain = 1e-15;
   };
   struct Point {
     Belief belief;

@@ -1,6 +1,7 @@
 #include "solver/pomdp/refiner.hpp"
 
 #include <algorithm>
+#include <cstdio>
 #include <unordered_set>
 
 #include "solver/pomdp/tune.hpp"
@@ -74,31 +75,65 @@ void Refiner::propose(const Flow& flow) {
   const Branch* const branch = upper_.branch(flow.point, flow.action);
   if (branch == nullptr) {
     const double gap = upper_.value(flow.point, flow.action) - estimate(flow.point, flow.action);
-    if (gap > dynamics_.allowance()) tasks_.push({flow.amount * gap * TUNE(EXPAND, 1.0), Remedy::expand, flow, 0});
+    if (gap > dynamics_.allowance()) tasks_.push({flow.amount * gap * TUNE(EXPAND, 1.0), Remedy::expand, flow, 0, gap});
     return;
   }
   for (std::uint32_t index = 0; index < branch->edges.size(); ++index) propose(flow, index, branch->edges[index]);
 }
 
-void Refiner::propose(const Flow& flow, std::uint32_t index, const Edge& edge) {
+double Refiner::local_error(const Edge& edge) {
   const double gap = edge.upper.value - edge.lower;
-  if (edge.exact || gap <= dynamics_.allowance()) return;
+  if (gap <= dynamics_.allowance()) return 0.0;
+  if (edge.leak) return std::min<double>(*edge.leak, gap);
   double informed = edge.mix.constant + (edge.mix.offset.empty() ? 0.0 : edge.mix.offset[edge.upper.action]);
   for (const Term& term : edge.mix.terms) informed += term.weight * estimate(term.point, edge.upper.action);
+  effort_.charge(20 + edge.mix.terms.size());
   // The local error is only as good as the lower bound, so part of the gap is counted as well.
-  const double error = std::clamp(informed - edge.lower, 0.0, gap) + TUNE(KAPPA, 0.05) * gap;
-  const double priority = flow.amount * dynamics_.discount() * edge.probability * error;
+  return std::clamp(informed - edge.lower, 0.0, gap) + TUNE(KAPPA, 0.05) * gap;
+}
 
+void Refiner::propose(const Flow& flow, std::uint32_t index, const Edge& edge) {
+  const double error = local_error(edge);
+  Task task{flow.amount * dynamics_.discount() * edge.probability * error, Remedy::add_point, flow, index, error};
   // A fresh mix costs far less than a point, and is worth trying as far as there are new points to mix.
-  Belief spare;
-  const std::uint32_t region =
-      dynamics_.step(upper_.points().belief(flow.point, spare).region, flow.action).outcomes()[edge.outcome].region;
-  const double novelty = 1.0 - (edge.pool_size + 1.0) / (upper_.points().pool_size(region) + 1.0);
-  const double appeal = novelty * TUNE(NOVEL, 30.0);
-  const Task task = appeal > 1.0 ? Task{priority * appeal, Remedy::interpolate, flow, index}
-                                 : Task{priority, Remedy::add_point, flow, index};
+  const double novelty = 1.0 - (edge.pool_size + 1.0) / (upper_.points().pool_size(edge.region) + 1.0);
+  if (!edge.leak && novelty > TUNE(NOV0, 0.0)) {
+    task.remedy = Remedy::interpolate;
+    task.priority *= std::max(1.0, novelty * TUNE(NOVEL, 30.0));
+  }
   if (task.priority > threshold_ * TUNE(FLOOR, 0.25)) tasks_.push(task);
-  effort_.charge(40 + edge.mix.terms.size());
+}
+
+/// A point can be mixed only into beliefs that give each of its states enough mass, so states that are all but ruled
+/// out would make it useless anywhere else. They are left to the corners, as far as that loses a small part of
+/// the `error` that the point is to remove.
+Refiner::Core Refiner::core_of(const Belief& child, double error) const {
+  const double allowed = TUNE(TRUNC, 0.1) * error;
+  const Node& node = lower_.node(lower_.best(child).node);
+  const std::span<const std::uint32_t> states = dynamics_.regions().states(child.region);
+  std::vector<std::pair<double, std::size_t>> losses;
+  for (std::size_t i = 0; i < child.rows.size(); ++i) {
+    if (child.mass[i] * static_cast<double>(child.rows.size()) > TUNE(SMALL, 0.1)) continue;
+    const double loss =
+        child.mass[i] * std::max(error, upper_.best(states[child.rows[i]]).value - node.values[child.rows[i]]);
+    if (loss <= allowed) losses.emplace_back(loss, i);
+  }
+  std::ranges::sort(losses);
+  Core core{child};
+  for (const auto& [loss, i] : losses) {
+    if (core.leak + loss > allowed) break;
+    core.leak += loss;
+    core.share -= std::exchange(core.belief.mass[i], 0.0);
+  }
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < child.rows.size(); ++i) {
+    if (core.belief.mass[i] == 0.0) continue;
+    core.belief.rows[kept] = child.rows[i];
+    core.belief.mass[kept++] = child.mass[i] / core.share;
+  }
+  core.belief.rows.resize(kept);
+  core.belief.mass.resize(kept);
+  return core;
 }
 
 Refiner::Result Refiner::compute(const Task& task) const {
@@ -114,14 +149,15 @@ Refiner::Result Refiner::compute(const Task& task) const {
   }
   thread_local std::vector<Child> buffer;
   result.child = dynamics_.children(belief, task.flow.action, buffer)[task.edge].belief;
-  if (points.find(result.child)) return result;
   const Edge& edge = upper_.branch(task.flow.point, task.flow.action)->edges[task.edge];
+  result.core = task.remedy == Remedy::add_point ? core_of(result.child, task.error) : Core{result.child};
+  if (points.find(result.core.belief)) return result;
   if (task.remedy == Remedy::interpolate) {
     result.mix = points.interpolate(result.child, edge.mix.terms, tolerance / edge.probability);
   } else {
-    result.draft = upper_.draft_point(result.child, tolerance / edge.probability);
+    result.draft = upper_.draft_point(result.core.belief, tolerance / edge.probability);
     const auto action = std::ranges::max_element(result.draft->values) - result.draft->values.begin();
-    result.backup = back_up(result.child, static_cast<std::uint32_t>(action));
+    result.backup = back_up(result.core.belief, static_cast<std::uint32_t>(action));
   }
   return result;
 }
@@ -136,28 +172,28 @@ void Refiner::apply(const Task& task, Result& result) {
     return;
   }
   Edge& edge = upper_.branch(flow.point, flow.action)->edges[task.edge];
-  if (const std::optional<std::uint32_t> known = upper_.points().find(result.child)) {
+  std::optional<std::uint32_t> point = upper_.points().find(result.core.belief);
+  if (!point && task.remedy == Remedy::add_point) {
+    point = add_point(result, flow.amount * dynamics_.discount() * edge.probability);
+  }
+  if (point) {
     ++expansions_;
-    upper_.link(edge, result.child, *known);
-  } else if (task.remedy == Remedy::interpolate) {
-    upper_.offer_mix(edge, std::move(result.mix));
-    edge.pool_size = upper_.points().pool_size(result.child.region);
-    propose(flow, task.edge, edge);
+    upper_.link(edge, result.child, {*point, result.core.share}, result.core.leak);
   } else {
-    add_point(task, edge, result);
+    upper_.offer_mix(edge, std::move(result.mix));
+    edge.pool_size = upper_.points().pool_size(edge.region);
+    propose(flow, task.edge, edge);
   }
   upper_.update(flow.point, flow.action);
 }
 
-void Refiner::add_point(const Task& task, Edge& edge, Result& result) {
-  ++expansions_;
-  const std::uint32_t point = upper_.add(std::move(*result.draft));
-  upper_.link(edge, result.child, point);
+std::uint32_t Refiner::add_point(Result& result, double flow) {
+  const Flow onward{upper_.add(std::move(*result.draft)), result.backup.lookahead.action, flow};
   estimate_new_points();
-  const Flow onward{point, result.backup.lookahead.action, task.flow.amount * dynamics_.discount() * edge.probability};
   commit(onward, result.backup);
   grown_.push_back(onward);
   propose(onward);
+  return onward.point;
 }
 
 void Refiner::work_through_tasks(std::uint64_t quota) {
@@ -166,6 +202,7 @@ void Refiner::work_through_tasks(std::uint64_t quota) {
   std::vector<Result> results;
   std::size_t done = 0;
   double least = threshold_ * TUNE(RISE, 4.0);
+  const double top = tasks_.empty() ? 0.0 : tasks_.top().priority;
   while (!tasks_.empty() && effort_.work() - start <= quota && !effort_.spent()) {
     const std::size_t size = done == 0 ? 1 : std::min(effort_.batch_size((effort_.work() - start) / done), done);
     for (batch.clear(); batch.size() < size && !tasks_.empty(); tasks_.pop()) batch.push_back(tasks_.top());
@@ -177,7 +214,7 @@ void Refiner::work_through_tasks(std::uint64_t quota) {
   }
   threshold_ =
       std::max(tasks_.empty() ? threshold_ * TUNE(FLOOR, 0.25) : std::max(least, threshold_ * TUNE(FLOOR, 0.25)),
-               dynamics_.residual());
+               std::max(dynamics_.residual(), std::min(threshold_ * 4, top * TUNE(TOP, 0.003))));
 }
 
 }  // namespace noisefloor::pomdp

@@ -39,13 +39,23 @@ class Refiner {
     Remedy remedy = Remedy::expand;
     Flow flow;
     std::uint32_t edge = 0;
+    double error = 0.0;
 
     bool operator<(const Task& other) const { return priority < other.priority; }
+  };
+
+  /// A child without its least likely states.
+  struct Core {
+    Belief belief;
+    /// Of the child's mass.
+    double share = 1.0;
+    double leak = 0.0;
   };
 
   /// What a task computed. Which members are filled depends on the remedy.
   struct Result {
     Belief child;
+    Core core;
     Branch branch;
     Mix mix;
     std::optional<Draft> draft;
@@ -60,11 +70,13 @@ class Refiner {
   void commit(const Flow& flow, Backup& backup);
   void review(std::span<const Flow> flows);
 
+  [[nodiscard]] double local_error(const Edge& edge);
+  [[nodiscard]] Core core_of(const Belief& child, double error) const;
   void propose(const Flow& flow);
   void propose(const Flow& flow, std::uint32_t index, const Edge& edge);
   [[nodiscard]] Result compute(const Task& task) const;
   void apply(const Task& task, Result& result);
-  void add_point(const Task& task, Edge& edge, Result& result);
+  std::uint32_t add_point(Result& result, double flow);
   void work_through_tasks(std::uint64_t quota);
 
   const Dynamics& dynamics_;

@@ -25,6 +25,7 @@ std::vector<Belief> Rollouts::simulate(Belief belief, double gap) {
   const std::size_t kLongest = TUNE(LONGEST, 200);
   const double exploration = uniform() < TUNE(PURE, 0.3) ? 1.0 : uniform() * TUNE(EXPLORE, 0.3);
   const bool by_state = uniform() < TUNE(BYSTATE, 0.5);
+  const double randomness = uniform() * TUNE(RAND, 0.15);
   std::vector<Belief> path;
   for (double weight = 1.0; path.size() < kLongest && !effort_.spent(); weight *= dynamics_.discount()) {
     const Choice controller = lower_.best(belief);
@@ -38,6 +39,7 @@ std::vector<Belief> Rollouts::simulate(Belief belief, double gap) {
         action = points_.best_by_corners({belief.region, {row}, {1.0}}).action;
       }
     }
+    if (uniform() < randomness) action = static_cast<std::uint32_t>(random_() % dynamics_.actions());
     const std::span<const Child> children = dynamics_.children(belief, action, buffer_);
     Belief next = children[draw(children.size(), [&](std::size_t i) { return children[i].probability; })].belief;
     if (next != belief)

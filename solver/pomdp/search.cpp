@@ -41,11 +41,7 @@ Solver::Search::Search(const FiniteModel& model, int threads, std::uint64_t seed
       lower_(dynamics_, effort_),
       upper_(dynamics_, effort_),
       refiner_(dynamics_, lower_, upper_, effort_),
-      rollouts_(dynamics_, lower_, upper_.points(), effort_, seed) {
-  simulating_.patience = TUNE(SIM, 3.0);
-  closing_loops_.patience = TUNE(LOOP, 5.0);
-  relaxing_all_.patience = TUNE(ALL, 5.0);
-}
+      rollouts_(dynamics_, lower_, upper_.points(), effort_, seed) {}
 
 /// No round runs before this has finished, so it may be cut short and taken up again.
 void Solver::Search::prepare() {
@@ -115,45 +111,55 @@ Bounds Solver::Search::bounds(std::span<const Goal> goals, Demand demand) const 
   return overall;
 }
 
+Bounds Solver::Search::total(std::span<Goal* const> goals) const {
+  Bounds sum;
+  for (const Goal* goal : goals) {
+    const Bounds own = bounds(*goal);
+    sum.lower += goal->weight * own.lower;
+    sum.upper += goal->weight * own.upper;
+  }
+  return sum;
+}
+
 template <typename Body>
-void Solver::Search::attend(Chore& chore, Body body) {
-  if (refine_work_ < chore.due || effort_.spent()) return;
+bool Solver::Search::attend(Chore chore, std::span<Goal* const> goals, Body body) {
+  if (!schedule_.due(chore) || effort_.spent()) return false;
   const std::uint64_t start = effort_.work();
+  const double gap = total(goals).gap();
   body();
-  chore.due += static_cast<std::uint64_t>(chore.patience * static_cast<double>(effort_.work() - start + 1000));
+  schedule_.note_chore(chore, effort_.work() - start, gap - total(goals).gap());
+  return true;
 }
 
 void Solver::Search::round(std::span<Goal* const> goals, double gap) {
   const double margin = std::max(TUNE(MARGIN, 0.03) * gap * (1.0 - dynamics_.discount()), dynamics_.residual());
-  std::vector<Flow> roots;
-  std::vector<std::uint32_t> root_points;
-  for (const Goal* goal : goals) {
-    roots.push_back({goal->point, goal->action.value_or(upper_.best(goal->point).action), goal->weight});
-    root_points.push_back(goal->point);
-  }
+  const Bounds before = total(goals);
   const std::uint64_t start = effort_.work();
+  std::vector<Flow> roots;
+  for (const Goal* goal : goals)
+    roots.push_back({goal->point, goal->action.value_or(upper_.best(goal->point).action), goal->weight});
   const std::vector<std::uint32_t> points = refiner_.refine(roots, gap, margin, relax_work_);
   const std::uint64_t refined = effort_.work();
   upper_.relax(points, TUNE(RTOL, 0.03) * gap, TUNE(RSW, 20));
   relax_work_ = effort_.work() - refined;
-  refine_work_ += effort_.work() - start;
+  const std::uint64_t refinement = effort_.work() - start;
 
-  attend(relaxing_all_, [&] {
+  attend(Chore::relax_all, goals, [&] {
     std::vector<std::uint32_t> all(upper_.points().size());
     std::iota(all.begin(), all.end(), 0);
     upper_.relax(all, TUNE(ATOL, 0.01) * gap, TUNE(ASW, 60));
   });
-  while (refine_work_ >= simulating_.due && !effort_.spent()) {
-    attend(simulating_, [&] { rollouts_.run(root_points, gap, margin); });
-  }
+  while (attend(Chore::simulate, {}, [&] { rollouts_.run(points, gap, margin); })) lower_.prune(pins_);
   for (Goal* goal : goals) raise(*goal);
   lower_.prune(pins_);
-  attend(closing_loops_, [&] {
+  attend(Chore::iterate_policy, goals, [&] {
     std::vector<std::uint32_t> nodes;
     for (const Goal* goal : goals) nodes.push_back(pins_[goal->pin]);
-    lower_.close_loops(nodes, TUNE(LTOL, 0.01) * gap, margin);
+    lower_.iterate_policy(nodes, TUNE(LTOL, 0.01) * gap);
     for (Goal* goal : goals) raise(*goal);
   });
+  const Bounds after = total(goals);
+  schedule_.note_round(refinement, effort_.work() - start, after.lower - before.lower, before.upper - after.upper);
 }
 
 Outcome Solver::Search::pursue(std::vector<Goal> goals, Demand demand, const Limits& limits) {

@@ -11,6 +11,7 @@
 #include "solver/pomdp/lower_bound.hpp"
 #include "solver/pomdp/refiner.hpp"
 #include "solver/pomdp/rollouts.hpp"
+#include "solver/pomdp/schedule.hpp"
 #include "solver/pomdp/solver.hpp"
 #include "solver/pomdp/upper_bound.hpp"
 
@@ -41,12 +42,6 @@ class Solver::Search {
   /// Whether the sum of the goals must reach the precision, or each of them.
   enum class Demand { sum, each };
 
-  /// Something done now and then, whenever the other work since last time is `patience` times what it cost.
-  struct Chore {
-    double patience = 1.0;
-    std::uint64_t due = 0;
-  };
-
   void prepare();
   [[nodiscard]] std::uint32_t point_at(Belief belief);
   [[nodiscard]] Goal goal_at(std::uint32_t point, std::optional<std::uint32_t> action);
@@ -57,8 +52,11 @@ class Solver::Search {
 
   Outcome pursue(std::vector<Goal> goals, Demand demand, const Limits& limits);
   void round(std::span<Goal* const> goals, double gap);
+  /// The weighted sum of the goals' bounds.
+  [[nodiscard]] Bounds total(std::span<Goal* const> goals) const;
+  /// Does the chore if it is due, and says whether it was.
   template <typename Body>
-  void attend(Chore& chore, Body body);
+  bool attend(Chore chore, std::span<Goal* const> goals, Body body);
 
   Effort effort_;
   Dynamics dynamics_;
@@ -71,10 +69,7 @@ class Solver::Search {
   std::vector<std::uint32_t> pins_;
   std::map<std::pair<std::uint32_t, std::optional<std::uint32_t>>, std::size_t> pin_of_goal_;
   std::uint64_t relax_work_ = 0;
-  std::uint64_t refine_work_ = 0;
-  Chore simulating_;
-  Chore closing_loops_;
-  Chore relaxing_all_;
+  Schedule schedule_;
 };
 
 }  // namespace noisefloor::pomdp

@@ -32,20 +32,20 @@ void UpperBound::evaluate_corners() { lower_to_informed_bound(dynamics_, points_
 
 BestAction UpperBound::best(std::uint32_t point) const { return best_of(points_.values()[point]); }
 
-Mix UpperBound::mix_of_point(const Belief& child, std::uint32_t point) const {
-  const Term whole{point, 1.0};
-  return points_.mix(child, {&whole, points_.is_corner(point) ? 0U : 1U});
+Mix UpperBound::mix_of_point(const Belief& child, Term part) const {
+  return points_.mix(child, {&part, points_.is_corner(part.point) ? 0U : 1U});
 }
 
 Edge UpperBound::draft_edge(const Child& child, double tolerance) const {
   Edge edge;
   edge.outcome = child.outcome;
+  edge.region = child.belief.region;
   edge.probability = child.probability;
   edge.pool_size = points_.pool_size(child.belief.region);
   const std::optional<std::uint32_t> point = points_.find(child.belief);
-  edge.exact = point.has_value();
-  edge.mix =
-      point ? mix_of_point(child.belief, *point) : points_.interpolate(child.belief, {}, tolerance / child.probability);
+  if (point) edge.leak = 0.0F;
+  edge.mix = point ? mix_of_point(child.belief, {*point, 1.0})
+                   : points_.interpolate(child.belief, {}, tolerance / child.probability);
   return edge;
 }
 
@@ -88,7 +88,7 @@ double UpperBound::evaluate(Branch& branch) const {
   for (Edge& edge : branch.edges) {
     edge.upper = points_.evaluate(edge.mix);
     future += edge.probability * edge.upper.value;
-    work += 15 + edge.mix.terms.size();
+    work += 25 + edge.mix.terms.size();
   }
   effort_.charge(work);
   return branch.reward + dynamics_.discount() * future;
@@ -111,7 +111,7 @@ void UpperBound::install(std::uint32_t point, std::uint32_t action, Branch branc
       Edge& edge = branch.edges[i];
       Mix corners = points_.mix(children[i].belief, {});
       if (points_.evaluate(corners).value >= edge.upper.value) continue;
-      if (edge.exact) edge.successor = std::make_unique<Mix>(std::move(edge.mix));
+      if (edge.leak) edge.successor = std::make_unique<Mix>(std::move(edge.mix));
       edge.mix = std::move(corners);
     }
   }
@@ -130,9 +130,9 @@ void UpperBound::offer_mix(Edge& edge, Mix mix) {
   edge.upper = offered;
 }
 
-void UpperBound::link(Edge& edge, const Belief& child, std::uint32_t point) {
-  edge.exact = true;
-  edge.successor = std::make_unique<Mix>(mix_of_point(child, point));
+void UpperBound::link(Edge& edge, const Belief& child, Term part, double leak) {
+  edge.leak = static_cast<float>(leak);
+  edge.successor = std::make_unique<Mix>(mix_of_point(child, part));
 }
 
 void UpperBound::update(std::uint32_t point, std::uint32_t action) {

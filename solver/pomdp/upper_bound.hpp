@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,14 +15,16 @@ namespace noisefloor::pomdp {
 /// One child of a point and action.
 struct Edge {
   std::uint32_t outcome = 0;
+  std::uint32_t region = 0;
   /// How many points its region had when `mix` was chosen.
   std::uint32_t pool_size = 0;
   double probability = 0.0;
   Mix mix;
   /// The child's own point, while its value is still above that of `mix`.
   std::unique_ptr<Mix> successor;
-  /// Whether the child is a point, so that no other mix need be sought.
-  bool exact = false;
+  /// Set once the child has a point of its own, so that no other mix need be sought: about how much value is lost
+  /// because that point leaves out the child's least likely states.
+  std::optional<float> leak;
   /// The value of `mix` when it was last evaluated.
   BestAction upper;
   /// A note for the search: the lower bound at the child when it was last looked up.
@@ -79,8 +82,8 @@ class UpperBound {
   void install(std::uint32_t point, std::uint32_t action, Branch branch);
   /// Takes `mix` if it is worth less than the edge's own.
   void offer_mix(Edge& edge, Mix mix);
-  /// Makes the edge lead to `point`, which is its `child`, as soon as that is no worse than its mix.
-  void link(Edge& edge, const Belief& child, std::uint32_t point);
+  /// Makes the edge lead to `point`, which is `part.weight` of its `child`, as soon as that is no worse than its mix.
+  void link(Edge& edge, const Belief& child, Term part, double leak);
   /// Lets linked points take over the branch's edges where they can, and backs it up.
   void update(std::uint32_t point, std::uint32_t action);
 
@@ -91,7 +94,7 @@ class UpperBound {
 
  private:
   [[nodiscard]] Edge draft_edge(const Child& child, double tolerance) const;
-  [[nodiscard]] Mix mix_of_point(const Belief& child, std::uint32_t point) const;
+  [[nodiscard]] Mix mix_of_point(const Belief& child, Term part) const;
   void lower_value(std::uint32_t point, std::uint32_t action, double value);
 
   const Dynamics& dynamics_;

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace noisefloor::pomdp {
+
+/// The work that is done now and then, between rounds of refinement.
+enum class Chore { simulate, iterate_policy, relax_all };
+
+/// Divides the work between refinement and the chores by what each has lately done for the bounds.
+class Schedule {
+ public:
+  /// A round has ended: its refinement cost `refinement`, and with its chores it cost `work` and moved the bounds by
+  /// these amounts.
+  void note_round(std::uint64_t refinement, std::uint64_t work, double lower_gain, double upper_gain);
+  /// `gain` is what the chore itself took off the gap.
+  void note_chore(Chore chore, std::uint64_t work, double gain);
+  [[nodiscard]] bool due(Chore chore) const { return refinement_ >= entry(chore).due; }
+
+ private:
+  struct Entry {
+    /// The refinement that must pass for each unit of work that the chore cost.
+    double patience = 4.0;
+    std::uint64_t due = 0;
+  };
+
+  [[nodiscard]] const Entry& entry(Chore chore) const { return entries_[static_cast<std::size_t>(chore)]; }
+
+  std::array<Entry, 3> entries_{};
+  std::uint64_t refinement_ = 0;
+  double work_ = 0.0;
+  /// Sums that fade as the total work grows.
+  double recent_work_ = 0.0;
+  double recent_lower_gain_ = 0.0;
+  double recent_upper_gain_ = 0.0;
+};
+
+}  // namespace noisefloor::pomdp
