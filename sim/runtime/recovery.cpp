@@ -10,6 +10,8 @@ namespace {
 /// Dead reckoning drifts, so the fit remembers about 200 fixes.
 constexpr double fading = 0.995;
 constexpr double least_fixes = 4.5;
+/// A fit this many times worse than the noise holds bad data, which would take too long to fade.
+constexpr double hopeless_misfit = 1000;
 constexpr double found_variance = 0.25 * 0.25;
 
 /// In standard deviations of one fix. White noise passes this once in a million windows of six.
@@ -39,6 +41,10 @@ std::optional<HeadingFinder::Heading> HeadingFinder::observe(Position fix, doubl
 
   const double leverage = std::abs(product_);
   const double misfit = (squares_ - 2.0 * leverage) / (2.0 * count_ - 3.0);
+  if (misfit > hopeless_misfit * sigma_y * sigma_y) {
+    *this = HeadingFinder();
+    return std::nullopt;
+  }
   const double variance = std::max(misfit, sigma_y * sigma_y) / leverage;
   if (!(variance < found_variance)) return std::nullopt;
   return Heading{std::arg(product_) + reckoned_.heading, found_variance};

@@ -22,8 +22,8 @@ class HeadingFinder {
 
   /// Returns the variance to add to each position axis for a move in an unknown direction.
   double move(const Motion& motion);
-  /// The present heading, once the fit is good enough for an EKF to take over. `sigma_y` is the least
-  /// noise to assume of the fixes.
+  /// The present heading, once the fit is good enough for an EKF to take over. `sigma_y` is the estimated
+  /// noise of the fixes.
   [[nodiscard]] std::optional<Heading> observe(Position fix, double sigma_y);
 
  private:

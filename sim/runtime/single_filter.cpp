@@ -91,6 +91,8 @@ void InverseGammaEstimator::update(Position fix) {
     scale_ = scale_before + 0.5 * squared_distance(fix, filter_.mean) + filter_.position_variance();
     sigma_y = clamped_to_grid(std::sqrt(scale_ / shape_));
   }
+  // Evidence for noise beyond the grid would only have to fade before the estimate could come down again.
+  scale_ = std::min(scale_, shape_ * grid_.sigma_y.back() * grid_.sigma_y.back());
   belief_.sigma_y_deviation = 0.5 * sigma_y / std::sqrt(shape_);
   discretise([&](double sigma) { return -(2.0 * shape_ + 1.0) * std::log(sigma) - scale_ / (sigma * sigma); });
 }

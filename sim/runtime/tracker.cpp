@@ -31,7 +31,6 @@ bool within(double value, double limit) { return std::abs(value) <= limit; }
 
 Tracker::Tracker(const TrackerSetup& setup)
     : dt_(setup.dt),
-      lowest_sigma_y_(setup.grid.sigma_y.front()),
       highest_sigma_y_(setup.grid.sigma_y.back()),
       state_(setup.start.value_or(Ekf{})),
       estimator_(make_estimator(setup.estimator, {setup.grid, setup.settings, state_, setup.first_belief})),
@@ -156,7 +155,7 @@ void Tracker::update(Position fix) {
   state_ = estimator_->state();
   if (!heading_finder_) {
     whiteness_.observe(predicted.innovation(fix, belief().mean.sigma_y));
-  } else if (const auto heading = heading_finder_->observe(fix, lowest_sigma_y_)) {
+  } else if (const auto heading = heading_finder_->observe(fix, belief().mean.sigma_y)) {
     heading_finder_.reset();
     change_every_filter([&](Ekf& filter) { filter.reset_heading(heading->angle, heading->variance); });
   }

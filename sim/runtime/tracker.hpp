@@ -53,7 +53,6 @@ class Tracker {
   void change_every_filter(Change change);
 
   double dt_;
-  double lowest_sigma_y_;
   double highest_sigma_y_;
   Ekf state_;
   std::unique_ptr<NoiseEstimator> estimator_;
