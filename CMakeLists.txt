@@ -27,13 +27,17 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
                      PRIVATE tomlplusplus::tomlplusplus yaml-cpp pugixml::pugixml PkgConfig::stb)
   noisefloor_library(solver solver/pomdp PUBLIC noisefloor::model PRIVATE Boost::headers PkgConfig::hwy OpenMP::OpenMP_CXX)
   noisefloor_library(policy certify/policy PUBLIC noisefloor::belief PRIVATE Boost::headers pugixml::pugixml)
-  noisefloor_library(check certify/check PUBLIC noisefloor::table)
+  noisefloor_library(check certify/check PUBLIC noisefloor::table PRIVATE OpenMP::OpenMP_CXX)
+  target_compile_options(noisefloor_check PRIVATE -ffp-contract=off)
   noisefloor_library(terrain solver/terrain PUBLIC noisefloor::model PRIVATE Boost::headers)
   noisefloor_library(vehicle sim/vehicle PUBLIC noisefloor::runtime noisefloor::terrain)
   noisefloor_library(experiment sim/experiment PUBLIC noisefloor::vehicle noisefloor::table PRIVATE OpenMP::OpenMP_CXX)
   noisefloor_library(replay sim/replay PUBLIC noisefloor::runtime noisefloor::model)
   noisefloor_library(cover cover PUBLIC noisefloor::model PRIVATE Boost::headers OpenMP::OpenMP_CXX)
   noisefloor_library(sweep certify/sweep PUBLIC noisefloor::table noisefloor::cover PRIVATE OpenMP::OpenMP_CXX)
+  noisefloor_library(lattice solver/lattice PUBLIC noisefloor::terrain Boost::headers PRIVATE PkgConfig::hwy OpenMP::OpenMP_CXX)
+  noisefloor_library(robot certify/robot PUBLIC noisefloor::sweep noisefloor::lattice PRIVATE OpenMP::OpenMP_CXX)
+  noisefloor_library(summary certify/summary PUBLIC noisefloor::table)
   if(MPI_C_FOUND)
     target_link_libraries(noisefloor_sweep PRIVATE MPI::MPI_C)
     target_compile_definitions(noisefloor_sweep PRIVATE NOISEFLOOR_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
@@ -45,7 +49,9 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
     noisefloor::policy
     noisefloor::read
     noisefloor::solver
-    noisefloor::table
+    noisefloor::check
+    noisefloor::robot
+    noisefloor::summary
     CLI11::CLI11 nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
   target_compile_definitions(noisefloor PRIVATE NOISEFLOOR_VERSION="${PROJECT_VERSION}")
 

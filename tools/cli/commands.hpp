@@ -6,7 +6,9 @@
 
 namespace noisefloor::cli {
 
-// void declare_NAME(Command& command);
+void declare_certify(Command& command);
+void declare_info(Command& command);
+void declare_check(Command& command);
 void declare_replay(Command& command);
 void declare_simulate(Command& command);
 

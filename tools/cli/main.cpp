@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <new>
 
+#include "certify/sweep/team.hpp"
 #include "noisefloor/error.hpp"
 #include "tools/cli/commands.hpp"
 
@@ -12,15 +13,14 @@ namespace {
 
 ExitStatus fail(ExitStatus status, const char* message) {
   fmt::print(stderr, "noisefloor: error: {}\n", message);
+  team::abort_others(static_cast<int>(status));
   return status;
 }
 
 ExitStatus run(int argc, char** argv) {
   const std::vector<CommandEntry> commands = {
-      // {"NAME", declare_NAME},
-      {"simulate", declare_simulate},
-      {"replay", declare_replay},
-      {"solve", declare_solve},
+      {"certify", declare_certify},   {"info", declare_info},     {"check", declare_check},
+      {"simulate", declare_simulate}, {"replay", declare_replay}, {"solve", declare_solve},
   };
   try {
     const ExitStatus status = run_command_line(argc, argv, commands);

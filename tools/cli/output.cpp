@@ -29,6 +29,19 @@ void print_paragraph(std::string_view text) {
   fmt::print("{}\n", text);
 }
 
+void print_grid(const std::vector<std::vector<std::string>>& rows) {
+  std::vector<std::size_t> widths;
+  for (const auto& row : rows) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (std::size_t column = 0; column < row.size(); ++column)
+      widths[column] = std::max(widths[column], row[column].size());
+  }
+  for (const auto& row : rows) {
+    for (std::size_t column = 0; column < row.size(); ++column) fmt::print("  {:>{}}", row[column], widths[column]);
+    fmt::print("\n");
+  }
+}
+
 void warn(std::string_view message) { fmt::print(stderr, "noisefloor: warning: {}\n", message); }
 
 ProgressBar::ProgressBar() : on_terminal_(isatty(STDERR_FILENO) != 0) {}

@@ -4,6 +4,7 @@
 #include <nlohmann/json_fwd.hpp>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace noisefloor::cli {
 
@@ -14,6 +15,9 @@ void print_json(const Json& object);
 
 /// To standard output, folded to fit a terminal.
 void print_paragraph(std::string_view text);
+
+/// To standard output, in columns aligned right.
+void print_grid(const std::vector<std::vector<std::string>>& rows);
 
 /// To standard error.
 void warn(std::string_view message);

@@ -1,0 +1,224 @@
+#include "certify/robot/robot_certifier.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "base/error.hpp"
+#include "base/memory.hpp"
+#include "base/rounding.hpp"
+#include "base/text.hpp"
+#include "cover/lipschitz.hpp"
+#include "cover/mismatch.hpp"
+#include "cover/radius_cover.hpp"
+#include "cover/value_cover.hpp"
+#include "solver/lattice/layout.hpp"
+#include "solver/lattice/reachable.hpp"
+#include "solver/lattice/solve.hpp"
+
+namespace noisefloor {
+namespace {
+
+/// Nine action values in double precision, and the cover being built from them.
+constexpr double task_bytes_per_node = 112;
+constexpr double shared_bytes_per_node = 14;
+
+/// The solver may use up this share of a cell's window.
+double enclosure_width(const TableHeader& header) { return header.epsilon / 2; }
+
+/// A policy's value is found to within this: 1% of the floor.
+double policy_error(const TableHeader& header) { return header.floor() / 100; }
+
+double node_count(const LatticeShape& lattice) { return 1.0 * lattice.width * lattice.height * lattice.planes(); }
+
+double bytes_needed(const LatticeShape& lattice) {
+  return node_count(lattice) * (task_bytes_per_node + shared_bytes_per_node);
+}
+
+void require_room(Scenario scenario, const Terrain& terrain, const LatticeShape& lattice, std::uint64_t memory_limit) {
+  const auto fits = [&](const LatticeShape& shape) {
+    return bytes_needed(shape) <= memory_limit && node_count(shape) < Cover::no_cell;
+  };
+  if (fits(lattice)) return;
+  double& pitch = scenario.lattice.pitch;
+  while (pitch < 1e9 && !fits(lay_out_lattice(scenario, terrain))) pitch = *parse_number(format_up(pitch * 1.01, 2));
+  refuse("the lattice has {:.3g} nodes and needs about {}; the limits are {} of memory and 2^32 nodes. {}",
+         node_count(lattice), format_bytes(bytes_needed(lattice)), format_bytes(memory_limit),
+         pitch < 1e9 ? fmt::format("A lattice.pitch of {} would fit, or raise --memory", pitch) : "Raise --memory");
+}
+
+TableHeader header_for(const Scenario& scenario, const RobotOptions& options) {
+  TableHeader header;
+  header.cover_kind = options.cover_kind;
+  header.epsilon = options.epsilon.value_or(scenario.epsilon);
+  header.discount = scenario.cost.discount;
+  header.grid = make_noise_grid(options.sigma_y.empty() ? scenario.noise.sigma_y : options.sigma_y,
+                                options.sigma_u.empty() ? scenario.noise.sigma_u : options.sigma_u);
+  header.input_name = options.input_name;
+  header.robot.emplace().scenario = scenario;
+  validate(header.effective_scenario());
+  return header;
+}
+
+/// The action values of a run of planes, with their proved error.
+class ActionValues {
+ public:
+  ActionValues(const LatticeMdp& mdp, const LatticeValues& values, std::size_t planes)
+      : mdp_(mdp),
+        planes_(planes),
+        size_(planes * mdp.lattice().positions() * Robot::actions),
+        error_(action_value_error(mdp.costs, values)),
+        q_(std::make_unique_for_overwrite<double[]>(size_)) {}
+
+  ActionBounds compute(const Field<double>& value, std::size_t first_plane) {
+    const std::span q(q_.get(), size_);
+    action_values(mdp_, value, first_plane, planes_, q);
+    return {size_ / Robot::actions, Robot::actions, q, q, error_.low, error_.high};
+  }
+
+ private:
+  const LatticeMdp& mdp_;
+  std::size_t planes_;
+  std::size_t size_;
+  Residual error_;
+  std::unique_ptr<double[]> q_;
+};
+
+PairRecord compare_action_values(const TableHeader& header, const LatticeMdp& truth, const PointRecord& true_point,
+                                 const LatticeMdp& assumed, const PointRecord& assumed_point) {
+  const Field<double> true_value = value_field(truth, true_point.lattice);
+  const Field<double> assumed_value = value_field(assumed, assumed_point.lattice);
+  ActionValues true_q(truth, true_point.lattice, 1);
+  ActionValues assumed_q(assumed, assumed_point.lattice, 1);
+  double delta_q = 0;
+  double gap = 0;
+  for (std::size_t plane = 0; plane < truth.lattice().planes(); ++plane) {
+    const std::size_t first_node = plane * truth.lattice().positions();
+    const ActionBounds bounds = true_q.compute(true_value, plane);
+    gap = std::max(gap, greedy_gap(bounds, assumed_point.cover, first_node));
+    if (&truth == &assumed) continue;
+    delta_q = std::max(delta_q, action_value_mismatch(bounds, assumed_q.compute(assumed_value, plane),
+                                                      assumed_point.cover, first_node));
+  }
+  return record_of_rungs(header, true_point.summary, assumed_point.summary, delta_q, gap);
+}
+
+}  // namespace
+
+BeliefCosts model_scenario(const Scenario& scenario, std::uint64_t memory_limit) {
+  const Terrain terrain = make_terrain(scenario);
+  LatticeShape lattice = lay_out_lattice(scenario, terrain);
+  require_room(scenario, terrain, lattice, memory_limit);
+  return {scenario, terrain, std::move(lattice)};
+}
+
+BeliefCosts model_table(const TableHeader& header) {
+  const RobotInput& robot = header.robot.value();
+  return {robot.scenario, make_terrain(robot.scenario), robot.lattice};
+}
+
+std::vector<double> cover_value(const TableHeader& header, const BeliefCosts& costs, std::size_t truth,
+                                const PointRecord& true_point, const PointRecord& assumed_point,
+                                const Progress& progress) {
+  const LatticeMdp mdp{costs, {costs.lattice(), header.robot->scenario.robot, header.grid[truth]}};
+  return evaluate_policy(mdp, cell_policy(assumed_point.cover), true_point.lattice, policy_error(header), progress);
+}
+
+RobotCertifier::RobotCertifier(const Scenario& scenario, const RobotOptions& options)
+    : header_(header_for(scenario, options)),
+      costs_(model_scenario(header_.effective_scenario(), options.memory_limit)) {
+  const double least_epsilon =
+      header_.epsilon * narrowest_enclosure(costs_) / std::min(enclosure_width(header_), policy_error(header_));
+  if (header_.epsilon < least_epsilon) {
+    refuse("epsilon {} cannot be met: with values up to {:.3g} in size, rounding allows no less than {}",
+           header_.epsilon, costs_.value_scale(), format_up(least_epsilon, 2));
+  }
+  RobotInput& robot = *header_.robot;
+  robot.lattice = costs_.lattice();
+  const Node start = robot.lattice.nearest(scenario.world.start, scenario.world.start_spread);
+  robot.start_node = robot.lattice.index(start);
+  robot.crash_risk = costs_.crash_risk();
+  slopes_ = cost_slopes(costs_);
+  reachable_ = reachable_nodes(costs_, scenario.robot, header_.grid, start);
+  header_.beliefs = std::ranges::count(reachable_, 1);
+}
+
+std::uint64_t RobotCertifier::bytes_per_task() const {
+  return static_cast<std::uint64_t>(bytes_needed(costs_.lattice()));
+}
+
+LatticeMdp RobotCertifier::mdp(std::size_t point) const {
+  return {costs_, {costs_.lattice(), header_.robot->scenario.robot, header_.grid[point]}};
+}
+
+PointRecord RobotCertifier::certify_point(std::size_t point, const Progress& progress) const {
+  const LatticeMdp model = mdp(point);
+  PointRecord record;
+  record.lattice = solve_lattice(model, enclosure_width(header_),
+                                 [&](std::string_view what, double fraction) { progress(what, 0.8 * fraction); });
+  const LatticeValues& values = record.lattice;
+  const double gamma = header_.discount;
+  const std::size_t start = header_.robot->start_node;
+  const double rounding = costs_.rounding_allowance();
+  PointSummary& summary = record.summary;
+  summary.value_lower = values.at(start) + values.residual_low / (1 - gamma) - rounding;
+  summary.value_upper = values.at(start) + values.residual_high / (1 - gamma) + rounding;
+  const Node start_node = costs_.lattice().node(start);
+  summary.idle_value =
+      -costs_.fields<double>().running.row(start_node.spread, start_node.y)[start_node.x] / (1 - gamma);
+  summary.beta = kernel_lipschitz(model);
+  const double largest_value = -(std::ranges::min(values.value) + values.residual_low / (1 - gamma));
+  summary.reward_lipschitz = slopes_.reward + gamma * slopes_.survival * largest_value;
+  progress("covering", 0.8);
+  add_covers(model, record);
+  return record;
+}
+
+void RobotCertifier::add_covers(const LatticeMdp& mdp, PointRecord& record) const {
+  const LatticeShape& lattice = costs_.lattice();
+  ActionValues q(mdp, record.lattice, lattice.planes());
+  const ActionBounds bounds = q.compute(value_field(mdp, record.lattice), 0);
+  PointSummary& summary = record.summary;
+  for (std::size_t action = 0; action < Robot::actions; ++action) {
+    const double slope = steepest_slope(lattice, bounds.lower.subspan(action * bounds.items, bounds.items),
+                                        bounds.upper_offset - bounds.lower_offset);
+    summary.lipschitz = std::max(summary.lipschitz, slope);
+  }
+  ValuePartition by_value = partition_by_value(bounds, reachable_, header_.epsilon);
+  Labels by_radius = partition_by_radius(lattice, reachable_, header_.epsilon / summary.lipschitz * (1 - 1e-12));
+  summary.fewest_cells = by_value.fewest_cells;
+  summary.value_cells = count_cells(by_value.labels);
+  summary.radius_cells = count_cells(by_radius);
+  record.cover = make_cover(std::move(header_.cover_kind == CoverKind::value ? by_value.labels : by_radius), bounds);
+  summary.cells = record.cover.action.size();
+  summary.diameter = decision_diameter(record.cover, bounds);
+  if (!(summary.diameter <= header_.epsilon)) {
+    refuse("epsilon {} cannot be met: a cell is {} across; raise epsilon", header_.epsilon, summary.diameter);
+  }
+}
+
+PairRecord RobotCertifier::certify_pair(std::size_t truth, const PointRecord& true_point, std::size_t assumed,
+                                        const PointRecord& assumed_point, const Progress& progress) const {
+  const LatticeMdp true_mdp = mdp(truth);
+  const LatticeMdp assumed_mdp = mdp(assumed);
+  PairRecord record =
+      compare_action_values(header_, true_mdp, true_point, truth == assumed ? true_mdp : assumed_mdp, assumed_point);
+  if (record.summary.loss_greedy <= header_.floor()) return record;
+
+  const std::vector<double> earned = cover_value(header_, costs_, truth, true_point, assumed_point, progress);
+  // One error makes this a bound. Two more let a checker prove it from any other evaluation that is as accurate.
+  const double slack = true_point.lattice.residual_high / (1 - header_.discount) + 3 * policy_error(header_);
+  const auto loss_at = [&](std::size_t node) { return true_point.lattice.at(node) - earned[node] + slack; };
+  const LatticeShape& lattice = costs_.lattice();
+  std::vector<double> loss_by_tile(lattice.tiles());
+  for (std::size_t row = 0; row < lattice.size(); row += lattice.width) {
+    double* losses = &loss_by_tile[lattice.tile(lattice.node(row))];
+    for (std::size_t x = 0; x < lattice.width; ++x) {
+      if (reachable_[row + x] != 0) losses[x / 2] = std::max(losses[x / 2], loss_at(row + x));
+    }
+  }
+  add_exact_loss(header_, loss_by_tile, loss_at(header_.robot->start_node), record);
+  return record;
+}
+
+}  // namespace noisefloor

@@ -1,0 +1,202 @@
+#include "solver/lattice/iteration.hpp"
+
+#include <omp.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace noisefloor {
+namespace {
+
+/// Calls `visit(begin, end)` for each longest run of indices below `count` that are all `wanted`.
+template <class Wanted, class Visit>
+void for_each_run(std::size_t count, Wanted&& wanted, Visit&& visit) {
+  for (std::size_t begin = 0; begin < count; ++begin) {
+    if (!wanted(begin)) continue;
+    std::size_t end = begin + 1;
+    while (end < count && wanted(end)) ++end;
+    visit(begin, end);
+    begin = end;
+  }
+}
+
+/// Gauss-Seidel iteration over tiles, each one chunk wide and one band high, with all headings and spreads.
+/// A band is as high as taps reach, so every second band can be updated at once, in any order, with the same result.
+/// A tile is skipped until the changes around it add up to the tolerance.
+template <class Real>
+class TileIteration {
+ public:
+  TileIteration(const LatticeMdp& mdp, LatticePolicy policy, double tolerance, Field<Real>& value)
+      : mdp_(mdp),
+        lattice_(mdp.lattice()),
+        value_(value),
+        tolerance_(tolerance),
+        band_height_(std::max<std::size_t>(mdp.transition.reach_y(), 8)),
+        bands_((lattice_.height + band_height_ - 1) / band_height_),
+        columns_(whole_chunks(lattice_.width) / chunk),
+        pending_(bands_ * columns_, HUGE_VAL),
+        change_(pending_.size()),
+        listens_(pending_.size()) {
+    find_listening_tiles();
+    if (!policy.empty()) index_policy(policy);
+  }
+
+  /// Updates the tiles within `radius` tiles of the goal that need it. Returns whether any did.
+  bool sweep(std::size_t radius) {
+    const std::size_t goal_band = mdp_.costs.goal().y / band_height_;
+    const std::size_t goal_column = mdp_.costs.goal().x / chunk;
+    const auto near = [](std::size_t a, std::size_t b, std::size_t most) {
+      return std::max(a, b) - std::min(a, b) <= most;
+    };
+    const auto due = [&](std::size_t band, std::size_t column) {
+      return pending_[band * columns_ + column] > tolerance_ && near(band, goal_band, radius) &&
+             near(column, goal_column, radius);
+    };
+    const std::size_t updates_before = tile_updates_;
+    while (kernels_.size() < static_cast<std::size_t>(omp_get_max_threads())) kernels_.emplace_back(mdp_, band_height_);
+    largest_change_ = 0;
+    for (std::size_t parity = 0; parity < 2; ++parity) {
+      std::vector<Block> runs;
+      std::vector<std::size_t> band_starts;
+      for (std::size_t band = parity; band < bands_; band += 2) {
+        band_starts.push_back(runs.size());
+        for_each_run(
+            columns_, [&](std::size_t column) { return due(band, column); },
+            [&](std::size_t begin, std::size_t end) {
+              runs.push_back({0, begin * chunk, end * chunk, band * band_height_,
+                              std::min((band + 1) * band_height_, lattice_.height)});
+            });
+      }
+      band_starts.push_back(runs.size());
+#pragma omp parallel for schedule(dynamic) if (runs.size() > 1)
+      for (std::size_t i = 1; i < band_starts.size(); ++i) {
+        for (std::size_t run = band_starts[i - 1]; run < band_starts[i]; ++run)
+          update(runs[run], kernels_[omp_get_thread_num()]);
+      }
+      pass_on_changes(runs);
+    }
+    backwards_ = !backwards_;
+    return tile_updates_ > updates_before;
+  }
+
+  [[nodiscard]] double largest_change() const { return largest_change_; }
+  [[nodiscard]] double sweeps() const { return static_cast<double>(tile_updates_) / pending_.size(); }
+
+ private:
+  [[nodiscard]] std::size_t tile_at(std::size_t x, std::size_t y) const {
+    return y / band_height_ * columns_ + x / chunk;
+  }
+
+  /// Where every belief crashes for certain, values depend on no others.
+  void find_listening_tiles() {
+    for (std::size_t plane = 0; plane < lattice_.planes(); plane += lattice_.headings) {
+      const FieldPlace place = mdp_.costs.at_node(plane);
+      for (std::size_t y = 0; y < lattice_.height; ++y) {
+        const unsigned char* survives = mdp_.costs.may_survive().row(place.plane, place.y + y) + place.x;
+        for (std::size_t x = 0; x < lattice_.width; ++x) listens_[tile_at(x, y)] |= survives[x];
+      }
+    }
+  }
+
+  void index_policy(LatticePolicy policy) {
+    policy_ = Field<Real>(lattice_.planes(), lattice_.height, lattice_.width, 0);
+    policy_.fill([&](std::size_t node) { return policy[node]; });
+    actions_used_.resize(lattice_.planes() * pending_.size());
+    for (std::size_t line = 0; line < lattice_.planes() * lattice_.height; ++line) {
+      std::uint16_t* used =
+          &actions_used_[line / lattice_.height * pending_.size() + tile_at(0, line % lattice_.height)];
+      for (std::size_t x = 0; x < lattice_.width; ++x) {
+        const std::uint8_t action = policy[line * lattice_.width + x];
+        if (action != no_action) used[x / chunk] |= 1U << action;
+      }
+    }
+  }
+
+  void update(Block run, Kernel<Real>& kernel) {
+    Real* change = &change_[tile_at(0, run.y_begin)];
+    for (std::size_t step = 0; step < lattice_.planes(); ++step) {
+      run.plane = backwards_ ? lattice_.planes() - 1 - step : step;
+      if (actions_used_.empty()) {
+        kernel.back_up(value_, run);
+      } else {
+        back_up_policy(run, kernel);
+      }
+      kernel.store(run, value_, change);
+    }
+  }
+
+  /// Backs up each action only over the tiles where the policy takes it.
+  void back_up_policy(const Block& run, Kernel<Real>& kernel) const {
+    const std::uint16_t* used = &actions_used_[run.plane * pending_.size() + tile_at(run.x_begin, run.y_begin)];
+    kernel.load(run, value_);
+    for (const std::size_t action : Kernel<Real>::action_order) {
+      for_each_run(
+          (run.x_end - run.x_begin) / chunk, [&](std::size_t column) { return (used[column] >> action & 1) != 0; },
+          [&](std::size_t begin, std::size_t end) {
+            const Block part{run.plane, run.x_begin + begin * chunk, run.x_begin + end * chunk, run.y_begin, run.y_end};
+            kernel.back_up(value_, part, action, Merge::where_chosen, &policy_);
+          });
+    }
+  }
+
+  /// A backup is an average, so it moves by no more than the largest change that it reads.
+  void pass_on_changes(const std::vector<Block>& runs) {
+    const std::size_t reach = whole_chunks(mdp_.transition.reach_x()) / chunk;
+    std::vector<double> heard(pending_.size());
+    for (const Block& run : runs) {
+      const std::size_t band = run.y_begin / band_height_;
+      for (std::size_t column = run.x_begin / chunk; column < run.x_end / chunk; ++column) {
+        const double change = std::exchange(change_[band * columns_ + column], 0);
+        pending_[band * columns_ + column] = 0;
+        largest_change_ = std::max(largest_change_, change);
+        ++tile_updates_;
+        for (std::size_t y = band - std::min<std::size_t>(band, 1); y < std::min(band + 2, bands_); ++y) {
+          for (std::size_t x = column - std::min(column, reach); x < std::min(column + reach + 1, columns_); ++x) {
+            heard[y * columns_ + x] = std::max(heard[y * columns_ + x], change);
+          }
+        }
+      }
+    }
+    for (std::size_t tile = 0; tile < pending_.size(); ++tile) pending_[tile] += listens_[tile] * heard[tile];
+  }
+
+  const LatticeMdp& mdp_;
+  const LatticeShape& lattice_;
+  Field<Real>& value_;
+  double tolerance_;
+  std::size_t band_height_;
+  std::size_t bands_;
+  std::size_t columns_;
+  std::vector<double> pending_;  ///< By tile: how far its inputs may have moved since it was updated.
+  std::vector<Real> change_;
+  std::vector<unsigned char> listens_;
+  Field<Real> policy_;
+  std::vector<std::uint16_t> actions_used_;  ///< By plane and tile, one bit an action.
+  std::vector<Kernel<Real>> kernels_;
+  bool backwards_ = false;
+  double largest_change_ = 0;
+  std::size_t tile_updates_ = 0;
+};
+
+}  // namespace
+
+template <class Real>
+double iterate(const LatticeMdp& mdp, LatticePolicy policy, double tolerance, Field<Real>& value,
+               const Progress& progress) {
+  TileIteration<Real> iteration(mdp, policy, tolerance, value);
+  const double digits = std::log(1 + mdp.costs.value_scale() / tolerance);
+  // Enough for a contraction twice over. Only a cycle in the rounding can last longer.
+  const double most_sweeps = 10 + 2 * digits / (1 - mdp.costs.discount());
+  // Holding station at the goal converges slowest, and every other value waits on it; so that is settled first.
+  for (std::size_t sweep = 0; sweep < most_sweeps && iteration.sweep(1); ++sweep) progress("iterating", 0);
+  for (std::size_t sweep = 0; sweep < most_sweeps && iteration.sweep(SIZE_MAX); ++sweep) {
+    progress("iterating", 1 - std::log(1 + iteration.largest_change() / tolerance) / digits);
+  }
+  return iteration.sweeps();
+}
+
+template double iterate(const LatticeMdp&, LatticePolicy, double, Field<float>&, const Progress&);
+template double iterate(const LatticeMdp&, LatticePolicy, double, Field<double>&, const Progress&);
+
+}  // namespace noisefloor

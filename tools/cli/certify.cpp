@@ -1,0 +1,83 @@
+#include <fmt/core.h>
+
+#include <chrono>
+#include <memory>
+#include <nlohmann/json.hpp>
+
+#include "base/files.hpp"
+#include "certify/robot/robot_certifier.hpp"
+#include "certify/sweep/sweep.hpp"
+#include "certify/sweep/team.hpp"
+#include "solver/model/read/scenario_file.hpp"
+#include "tools/cli/commands.hpp"
+#include "tools/cli/table_output.hpp"
+
+namespace noisefloor::cli {
+namespace {
+
+struct Arguments {
+  std::string input;
+  std::string output;
+  std::vector<double> sigma_y;
+  std::vector<double> sigma_u;
+  std::optional<double> epsilon;
+  std::string cover = "value";
+  bool resume = false;
+};
+
+std::unique_ptr<Certifier> make_certifier(const Arguments& arguments, std::uint64_t memory_limit) {
+  const RobotOptions options{std::filesystem::path(arguments.input).filename().string(),
+                             arguments.sigma_y,
+                             arguments.sigma_u,
+                             arguments.epsilon,
+                             arguments.cover == "radius" ? CoverKind::radius : CoverKind::value,
+                             memory_limit};
+  return std::make_unique<RobotCertifier>(read_scenario(arguments.input), options);
+}
+
+ExitStatus certify(const Arguments& arguments, const Common& common) {
+  const auto start = std::chrono::steady_clock::now();
+  team::join();
+  if (team::leads()) require_writable(arguments.output, arguments.input);
+  const std::uint64_t memory_limit = common.memory_limit / team::local_size();
+  const std::unique_ptr<Certifier> certifier = make_certifier(arguments, memory_limit);
+  ProgressBar bar;
+  const auto result = sweep(*certifier, arguments.output, {arguments.resume, common.threads, memory_limit},
+                            team::leads() ? Progress(std::ref(bar)) : no_progress);
+  bar.clear();
+  team::leave();
+  if (!result) return ExitStatus::done;
+
+  const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  const std::size_t resumed = arguments.resume ? result->parts_found : 0;
+  if (result->parts_found > resumed) warn("an earlier run's finished work was done again; --resume would have kept it");
+  if (common.json) {
+    Json object = table_json(result->figures);
+    object["resumed_parts"] = resumed;
+    object["seconds"] = seconds;
+    print_json(object);
+    return ExitStatus::done;
+  }
+  print_table(result->figures);
+  if (resumed > 0) fmt::print("Resumed with {} noise levels and pairs already finished.\n", resumed);
+  fmt::print("Wrote {0} in {1:.1f} s. Verify it with: noisefloor check {0}\n", arguments.output, seconds);
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+void declare_certify(Command& command) {
+  const auto arguments = std::make_shared<Arguments>();
+  command.describe("Solve a scenario or a finite model over a grid of noise, and store covers with proved bounds",
+                   "noisefloor certify data/doorway.toml -o doorway.h5");
+  command.required("input", arguments->input, "A scenario (.toml) or a finite model");
+  command.required("-o,--output", arguments->output, "The table to write");
+  command.option("--sigma-y", arguments->sigma_y, "Sensor noise levels, such as 0.05,0.3 (default: the scenario's)");
+  command.option("--sigma-u", arguments->sigma_u, "Actuator noise levels (default: the scenario's)");
+  command.option("--epsilon", arguments->epsilon, "The most that Q* may vary within a cell (default: the scenario's)");
+  command.option("--cover", arguments->cover, "Cells by their values, or by the paper's radius", {"value", "radius"});
+  command.flag("--resume", arguments->resume, "Keep the work that an interrupted run left in OUTPUT.parts");
+  command.run([arguments](const Common& common) { return certify(*arguments, common); });
+}
+
+}  // namespace noisefloor::cli

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <filesystem>
+
+#include "base/progress.hpp"
+#include "certify/check/verdict.hpp"
+
+namespace noisefloor::cli {
+
+/// Checks a table of any kind, fetching the hints that the checker wants from the solver. If `input` is not empty, also
+/// that the table was made from that file. Throws InputError when either file cannot be read.
+[[nodiscard]] check::Verdict verify_file(const std::filesystem::path& table_file, const std::filesystem::path& input,
+                                         const Progress& progress);
+
+}  // namespace noisefloor::cli
