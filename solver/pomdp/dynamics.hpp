@@ -98,7 +98,7 @@ class Dynamics {
   /// The most that rounding can add to one backup, in the solver or in a checker.
   [[nodiscard]] double residual() const { return residual_; }
   /// What rounding can add up to, and so what every bound is widened by before it is shown.
-  [[nodiscard]] double allowance() const { return 4.0 * residual_ / (1.0 - discount_); }
+  [[nodiscard]] double allowance() const { return 2.0 * residual_ / (1.0 - discount_); }
 
   /// Compiled on first use.
   [[nodiscard]] const Step& step(std::uint32_t region, std::uint32_t action) const;

@@ -31,14 +31,12 @@ double Effort::seconds() const {
 bool Effort::spent() {
   if (stop_reason_ || work() < next_poll_) return stop_reason_.has_value();
   next_poll_ = work() + kWorkBetweenPolls;
-  if (limits_.interrupt != nullptr && limits_.interrupt->load()) {
-    stop_reason_ = StopReason::interrupted;
+  if (overdue()) {
+    stop_reason_ = interrupted() ? StopReason::interrupted : StopReason::time_limit;
   } else if (work() - first_work_ >= limits_.work) {
     stop_reason_ = StopReason::work_limit;
   } else if (held() >= limits_.memory_bytes / kCopiesOfMemory) {
     stop_reason_ = StopReason::memory_limit;
-  } else if (seconds() - first_second_ >= limits_.seconds) {
-    stop_reason_ = StopReason::time_limit;
   } else if (on_poll_) {
     on_poll_();
   }

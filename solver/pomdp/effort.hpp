@@ -40,6 +40,8 @@ class Effort {
 
   /// Whether a limit has been met; once true, it stays so until `begin`.
   [[nodiscard]] bool spent();
+  /// Whether the time is up or an interrupt has come. Any thread may ask, to cut one long computation short.
+  [[nodiscard]] bool overdue() const { return interrupted() || seconds() - first_second_ >= limits_.seconds; }
   [[nodiscard]] std::optional<StopReason> stop_reason() const { return stop_reason_; }
 
   /// How many items, each of about `cost` work, to hand to `map` at once. On one thread it is 1.
@@ -73,6 +75,8 @@ class Effort {
   }
 
  private:
+  [[nodiscard]] bool interrupted() const { return limits_.interrupt != nullptr && limits_.interrupt->load(); }
+
   int threads_;
   std::chrono::steady_clock::time_point origin_ = std::chrono::steady_clock::now();
   Limits limits_;

@@ -72,8 +72,8 @@ void FlowSpreader::pass_on(std::size_t index) {
   if (branch == nullptr) return;
   std::size_t work = 30;
   for (const Edge& edge : branch->edges) {
-    const Mix& mix = edge.successor ? *edge.successor : edge.mix;
-    const std::uint32_t action = edge.successor ? upper_.points().evaluate(mix).action : edge.upper.action;
+    const Mix& mix = edge.followed();
+    const std::uint32_t action = upper_.followed_action(edge);
     const double share = amount * dynamics_.discount() * edge.probability;
     for (const Term& term : mix.terms) receive(term.point * actions + action, static_cast<float>(share * term.weight));
     work += 10 + 2 * mix.terms.size();

@@ -20,7 +20,8 @@ namespace noisefloor::pomdp {
 class PointSet::Interpolation {
  public:
   std::span<const Term> solve(const PointSet& set, const Belief& target, std::span<const Term> hint, double tolerance) {
-    const int kMostPasses = TUNE(PASSES, 40);
+    constexpr int kMostPasses = 40;
+    constexpr std::size_t kMostWork = 2'000'000;
     set_ = &set;
     target_ = &target;
     pool_ = &set.pools_[target.region];
@@ -35,11 +36,11 @@ class PointSet::Interpolation {
     int idle_passes = 0;
     for (int pass = 0; pass < kMostPasses && idle_passes < TUNE(IDLE, 2); ++pass) {
       const double before = simplex_.objective();
-      if (!enter_promising_points()) break;
+      if (work() > kMostWork || !enter_promising_points()) break;
       simplex_.optimise();
       idle_passes = simplex_.objective() - before < tolerance_ ? idle_passes + 1 : 0;
     }
-    set.effort_.charge(work_ + simplex_.work() / 12);
+    set.effort_.charge(work());
     return parts();
   }
 
@@ -52,6 +53,7 @@ class PointSet::Interpolation {
     double fit = 0.0;
   };
 
+  [[nodiscard]] std::size_t work() const { return work_ + simplex_.work() / 12; }
   [[nodiscard]] std::size_t support() const { return target_->rows.size(); }
   [[nodiscard]] std::size_t actions() const { return set_->dynamics_.actions(); }
 
@@ -117,7 +119,7 @@ class PointSet::Interpolation {
     const Leaders leaders = pool_->panels.leaders(rows_, weights_, fits_);
     work_ += 100 + (rows_.size() + 4) * (2 + fits_.size() / 40);
     const std::size_t known = candidates_.size();
-    const double peak = std::ranges::max(std::span(leaders.scores).first(leaders.count));
+    const double peak = leaders.scores[leaders.top()];
     if (peak < tolerance_ * TUNE(ENTER, 0.5)) return false;
     for (std::size_t lane = 0; lane < leaders.count; ++lane) {
       if (leaders.scores[lane] <= peak * TUNE(LANE, 0.1)) continue;
@@ -163,7 +165,10 @@ class PointSet::Interpolation {
 };
 
 Mix PointSet::interpolate(const Belief& target, std::span<const Term> hint, double tolerance) const {
-  if (target.rows.size() == 1 || pool_size(target.region) == 0) return mix(target, {});
+  constexpr std::size_t kLongProgram = 32;
+  if (target.rows.size() == 1 || pool_size(target.region) == 0 ||
+      (target.rows.size() >= kLongProgram && effort_.overdue()))
+    return mix(target, {});
   thread_local Interpolation interpolation;
   return mix(target, interpolation.solve(*this, target, hint, tolerance));
 }

@@ -64,14 +64,21 @@ Choice LowerBound::best(const Belief& belief) const {
   std::ranges::transform(belief.mass, weights.begin(), to_single);
   const Offer& offer = offers_[belief.region];
   const Leaders leaders = offer.panels.leaders(belief.rows, weights);
-  const float peak = std::ranges::max(std::span(leaders.scores).first(leaders.count));
-  const float tie = peak - 1e-6F * std::abs(peak);
+  const std::size_t top = leaders.top();
+  const float noise = 1e-6F * offer.spreads[static_cast<std::size_t>(leaders.columns[top])];
+  // Where single precision cannot resolve what matters, a lane's leader may hide a better column behind it.
+  const bool hidden_ties = noise > resolution_ * dynamics_.inverse_range();
   Choice choice{offer.fallback.node, -std::numeric_limits<double>::infinity()};
+  const auto consider = [&](std::size_t column) {
+    const double exact = value(offer.nodes[column], belief);
+    if (exact > choice.value) choice = {offer.nodes[column], exact};
+  };
   for (std::size_t lane = 0; lane < leaders.count; ++lane) {
-    if (leaders.scores[lane] < tie) continue;
-    const std::uint32_t node = offer.nodes[static_cast<std::size_t>(leaders.columns[lane])];
-    const double exact = value(node, belief);
-    if (exact > choice.value) choice = {node, exact};
+    if (leaders.scores[lane] < leaders.scores[top] - noise) continue;
+    consider(static_cast<std::size_t>(leaders.columns[lane]));
+    if (!hidden_ties) continue;
+    for (std::size_t column = lane; column < offer.nodes.size(); column += leaders.count) consider(column);
+    effort_.charge((belief.rows.size() + 4) * offer.nodes.size() / leaders.count);
   }
   effort_.charge(60 + 2 * belief.rows.size() + (belief.rows.size() + 4) * offer.nodes.size() / 40);
   return choice;
@@ -133,6 +140,11 @@ Choice LowerBound::commit(Backup& backup) {
   }
   const std::uint32_t index = store(std::exchange(backup.node, {}));
   offer(index);
+  Offer& grown = offers_[nodes_[index].region];
+  if (grown.nodes.size() >= grown.crowded_size) {
+    grown.crowded_size = std::numeric_limits<std::size_t>::max();
+    crowded_.push_back(nodes_[index].region);
+  }
   return {index, value(index, nodes_[index].origin)};
 }
 
@@ -155,9 +167,13 @@ void LowerBound::offer(std::uint32_t index) {
   const std::size_t held = offer.panels.bytes();
   const std::size_t column = offer.panels.append();
   effort_.hold(offer.panels.bytes(), held);
+  float spread = 0.0F;
   for (std::size_t row = 0; row < node.values.size(); ++row) {
-    offer.panels.at(row, column) = to_single((node.values[row] - offer.centre[row]) * dynamics_.inverse_range());
+    const float entry = to_single((node.values[row] - offer.centre[row]) * dynamics_.inverse_range());
+    offer.panels.at(row, column) = entry;
+    spread = std::max(spread, std::abs(entry));
   }
+  offer.spreads.push_back(spread);
   node.sum = total(node);
   if (offer.nodes.empty() || node.sum > offer.fallback.value) offer.fallback = {index, node.sum};
   offer.nodes.push_back(index);
@@ -170,58 +186,49 @@ void LowerBound::replace_offer(std::uint32_t region, const std::vector<std::uint
   replaced.centre = nodes_[std::ranges::max(nodes, {}, sum)].values;
   offered_ -= replaced.nodes.size();
   replaced.nodes.clear();
+  replaced.spreads.clear();
   replaced.panels.clear();
   for (const std::uint32_t index : nodes) offer(index);
 
   effort_.charge(4 * nodes.size() * replaced.centre.size());
 }
 
-void LowerBound::withdraw_idle(std::uint32_t region, const std::vector<bool>& protect) {
+/// Keeps the nodes that were chosen lately or are still the best at their origin.
+bool LowerBound::withdraw_idle(std::uint32_t region, const std::vector<bool>& protect) {
   Offer& offer = offers_[region];
   const auto recent =
       offer.choices -
       static_cast<std::uint64_t>(TUNE(RECENT, 0.3) * static_cast<double>(offer.choices - offer.choices_at_pruning));
-  std::vector<std::uint32_t> kept{offer.fallback.node};
-  const auto earns_its_place = [&](std::size_t column) {
+  const auto stand_in = [&](std::size_t column) {
     const std::uint32_t index = offer.nodes[column];
-    const Node& node = nodes_[index];
-    if (protect[index] || node.last_chosen > recent || index < blind_nodes()) return true;
-    return best(node.origin).node == index;
+    const bool needed = protect[index] || index < blind_nodes() || index == offer.fallback.node;
+    return needed || nodes_[index].last_chosen > recent ? index : best(nodes_[index].origin).node;
   };
-  const auto note = [&](std::size_t column, int keep) {
-    if (keep != 0 && offer.nodes[column] != offer.fallback.node) kept.push_back(offer.nodes[column]);
+  std::vector<std::uint32_t> kept;
+  std::vector<std::uint32_t> idle;
+  const auto sort = [&](std::size_t column, std::uint32_t index) {
+    (index == offer.nodes[column] ? kept : idle).push_back(offer.nodes[column]);
   };
-  if (!effort_.run(
-          offer.nodes.size(), [&](std::size_t column) { return earns_its_place(column) ? 1 : 0; }, note))
-    return;
-  std::vector<std::uint32_t> before = offer.nodes;
+  if (!effort_.run(offer.nodes.size(), stand_in, sort)) return false;
   replace_offer(region, kept);
-  offer.size_at_pruning = kept.size();
+  offer.crowded_size = kept.size() + 2 * kept.size() / 5 + kPanelWidth;
   offer.choices_at_pruning = offer.choices;
-  std::ranges::sort(kept);
-  for (const std::uint32_t index : before) {
-    if (std::ranges::binary_search(kept, index)) continue;
+  for (const std::uint32_t index : idle) {
     const std::size_t held = bytes(nodes_[index]);
     nodes_[index].origin = {};
     effort_.hold(bytes(nodes_[index]), held);
   }
+  return true;
 }
 
 void LowerBound::prune(std::span<const std::uint32_t> kept) {
-  std::vector<bool> protect;
-  for (std::uint32_t region = 0; region < offers_.size(); ++region) {
-    const Offer& offer = offers_[region];
-    if (static_cast<double>(offer.nodes.size()) < TUNE(GROW, 1.4) * static_cast<double>(offer.size_at_pruning) + 16)
-      continue;
-    if (protect.empty()) {
-      protect.resize(nodes_.size());
-      for (const std::uint32_t index : kept) {
-        protect[index] = true;
-        for (const std::uint32_t next : nodes_[index].next) protect[next] = true;
-      }
-    }
-    withdraw_idle(region, protect);
+  if (crowded_.empty()) return;
+  std::vector<bool> protect(nodes_.size(), false);
+  for (const std::uint32_t index : kept) {
+    protect[index] = true;
+    for (const std::uint32_t next : nodes_[index].next) protect[next] = true;
   }
+  while (!crowded_.empty() && withdraw_idle(crowded_.back(), protect)) crowded_.pop_back();
   if (3 * stored_since_collection_ < nodes_.size()) return;
   stored_since_collection_ = 0;
   const std::vector<bool> needed = reachable(kept);

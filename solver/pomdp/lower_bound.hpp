@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -72,7 +73,9 @@ class LowerBound {
   }
   [[nodiscard]] double value(std::uint32_t node, const Belief& belief) const { return value_of(nodes_[node], belief); }
 
-  /// The best node on offer, up to single-precision ties. Its value is exact.
+  /// Differences of value that are smaller than this may go unnoticed by `best`.
+  void set_resolution(double resolution) { resolution_ = resolution; }
+  /// The best node on offer, to within the resolution. Its value is exact.
   [[nodiscard]] Choice best(const Belief& belief) const;
   [[nodiscard]] Lookahead look_ahead(const Belief& belief, std::uint32_t action) const;
 
@@ -100,13 +103,16 @@ class LowerBound {
 
     Panels panels;
     std::vector<std::uint32_t> nodes;
+    /// The size of each column's largest entry.
+    std::vector<float> spreads;
     /// Taken from every column, so that single precision resolves small differences.
     std::vector<double> centre;
     /// The node with the largest sum of values: the successor on outcomes that a belief rules out.
     Choice fallback;
     std::uint64_t choices = 0;
     std::uint64_t choices_at_pruning = 0;
-    std::size_t size_at_pruning = 0;
+    /// The size at which it is next pruned.
+    std::size_t crowded_size = 2 * kPanelWidth;
   };
 
   [[nodiscard]] std::size_t blind_nodes() const { return offers_.size() * dynamics_.actions(); }
@@ -118,7 +124,8 @@ class LowerBound {
   std::uint32_t store(Node node);
   void offer(std::uint32_t index);
   void replace_offer(std::uint32_t region, const std::vector<std::uint32_t>& nodes);
-  void withdraw_idle(std::uint32_t region, const std::vector<bool>& protect);
+  /// False if the effort ran out first.
+  bool withdraw_idle(std::uint32_t region, const std::vector<bool>& protect);
   [[nodiscard]] std::vector<bool> reachable(std::span<const std::uint32_t> roots) const;
 
   const Dynamics& dynamics_;
@@ -126,6 +133,9 @@ class LowerBound {
   std::vector<Node> nodes_;
   std::vector<std::uint32_t> free_;
   std::vector<Offer> offers_;
+  /// The regions whose offers wait to be pruned.
+  std::vector<std::uint32_t> crowded_;
+  double resolution_ = std::numeric_limits<double>::infinity();
   std::size_t offered_ = 0;
   std::size_t stored_since_collection_ = 0;
 };

@@ -25,7 +25,13 @@ inline constexpr std::size_t kPanelWidth = 16;
 struct Leaders {
   std::array<float, kPanelWidth> scores{};
   std::array<std::int32_t, kPanelWidth> columns{};
+  /// Column j passes through lane j % count.
   std::size_t count = 0;
+
+  /// The lane with the best score.
+  [[nodiscard]] std::size_t top() const {
+    return static_cast<std::size_t>(std::max_element(scores.data(), scores.data() + count) - scores.data());
+  }
 };
 
 /// A growing single-precision matrix, laid out so that a sparse row combination of all its columns

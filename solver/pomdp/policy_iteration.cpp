@@ -102,6 +102,7 @@ void LowerBound::evaluate(std::span<const std::uint32_t> members, double toleran
 }
 
 void LowerBound::iterate_policy(std::span<const std::uint32_t> roots, double tolerance) {
+  effort_.charge(nodes_.size());
   evaluate(redirect(roots), tolerance);
 }
 

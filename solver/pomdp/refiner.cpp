@@ -17,7 +17,7 @@ std::vector<std::uint32_t> Refiner::refine(std::span<const Flow> roots, double g
   margin_ = margin;
   if (threshold_ == 0.0 || threshold_ > gap) threshold_ = 0.1 * gap;
   estimate_new_points();
-  std::vector<Flow> flows = spreader_.spread(roots, estimates_, threshold_ * TUNE(CUT, 1.0));
+  std::vector<Flow> flows = spreader_.spread(roots, estimates_, threshold_ * TUNE(CUT, 0.5));
   review(flows);
   tasks_ = {};
   grown_.clear();
@@ -83,13 +83,18 @@ void Refiner::propose(const Flow& flow) {
 
 double Refiner::local_error(const Edge& edge) {
   const double gap = edge.upper.value - edge.lower;
-  if (gap <= dynamics_.allowance()) return 0.0;
-  if (edge.leak) return std::min<double>(*edge.leak, gap);
-  double informed = edge.mix.constant + (edge.mix.offset.empty() ? 0.0 : edge.mix.offset[edge.upper.action]);
-  for (const Term& term : edge.mix.terms) informed += term.weight * estimate(term.point, edge.upper.action);
-  effort_.charge(20 + edge.mix.terms.size());
+  if (gap <= dynamics_.allowance() || edge.left_out == 0.0F) return 0.0;
+  const Mix& mix = edge.followed();
+  const std::uint32_t action = upper_.followed_action(edge);
+  double informed = mix.constant + (mix.offset.empty() ? 0.0 : mix.offset[action]);
+  for (const Term& term : mix.terms) {
+    // Too little flows to the corners that a point leaves out for their estimates to be kept up.
+    const bool left_out = edge.left_out && upper_.points().is_corner(term.point);
+    informed += term.weight * (left_out ? upper_.value(term.point, action) : estimate(term.point, action));
+  }
+  effort_.charge(20 + mix.terms.size());
   // The local error is only as good as the lower bound, so part of the gap is counted as well.
-  return std::clamp(informed - edge.lower, 0.0, gap) + TUNE(KAPPA, 0.05) * gap;
+  return std::clamp(informed - edge.lower, 0.0, gap) + TUNE(KAPPA, 0.05) * gap * edge.left_out.value_or(1.0F);
 }
 
 void Refiner::propose(const Flow& flow, std::uint32_t index, const Edge& edge) {
@@ -97,7 +102,7 @@ void Refiner::propose(const Flow& flow, std::uint32_t index, const Edge& edge) {
   Task task{flow.amount * dynamics_.discount() * edge.probability * error, Remedy::add_point, flow, index, error};
   // A fresh mix costs far less than a point, and is worth trying as far as there are new points to mix.
   const double novelty = 1.0 - (edge.pool_size + 1.0) / (upper_.points().pool_size(edge.region) + 1.0);
-  if (!edge.leak && novelty > TUNE(NOV0, 0.0)) {
+  if (!edge.left_out && novelty > TUNE(NOV0, 0.0)) {
     task.remedy = Remedy::interpolate;
     task.priority *= std::max(1.0, novelty * TUNE(NOVEL, 30.0));
   }
@@ -107,13 +112,15 @@ void Refiner::propose(const Flow& flow, std::uint32_t index, const Edge& edge) {
 /// A point can be mixed only into beliefs that give each of its states enough mass, so states that are all but ruled
 /// out would make it useless anywhere else. They are left to the corners, as far as that loses a small part of
 /// the `error` that the point is to remove.
-Refiner::Core Refiner::core_of(const Belief& child, double error) const {
-  const double allowed = TUNE(TRUNC, 0.1) * error;
+Refiner::Core Refiner::core_of(const Belief& child, const Edge& edge, double error) const {
+  double allowed = TUNE(TRUNC, 0.1) * error;
+  // A second point for the same child must come much closer to it than the first.
+  const double most_mass = TUNE(SMALL, 0.1) * edge.left_out.value_or(1.0F);
   const Node& node = lower_.node(lower_.best(child).node);
   const std::span<const std::uint32_t> states = dynamics_.regions().states(child.region);
   std::vector<std::pair<double, std::size_t>> losses;
   for (std::size_t i = 0; i < child.rows.size(); ++i) {
-    if (child.mass[i] * static_cast<double>(child.rows.size()) > TUNE(SMALL, 0.1)) continue;
+    if (child.mass[i] > most_mass / static_cast<double>(child.rows.size())) continue;
     const double loss =
         child.mass[i] * std::max(error, upper_.best(states[child.rows[i]]).value - node.values[child.rows[i]]);
     if (loss <= allowed) losses.emplace_back(loss, i);
@@ -121,15 +128,15 @@ Refiner::Core Refiner::core_of(const Belief& child, double error) const {
   std::ranges::sort(losses);
   Core core{child};
   for (const auto& [loss, i] : losses) {
-    if (core.leak + loss > allowed) break;
-    core.leak += loss;
-    core.share -= std::exchange(core.belief.mass[i], 0.0);
+    allowed -= loss;
+    if (allowed < 0.0) break;
+    core.left_out += std::exchange(core.belief.mass[i], 0.0);
   }
   std::size_t kept = 0;
   for (std::size_t i = 0; i < child.rows.size(); ++i) {
     if (core.belief.mass[i] == 0.0) continue;
     core.belief.rows[kept] = child.rows[i];
-    core.belief.mass[kept++] = child.mass[i] / core.share;
+    core.belief.mass[kept++] = child.mass[i] / (1.0 - core.left_out);
   }
   core.belief.rows.resize(kept);
   core.belief.mass.resize(kept);
@@ -150,7 +157,7 @@ Refiner::Result Refiner::compute(const Task& task) const {
   thread_local std::vector<Child> buffer;
   result.child = dynamics_.children(belief, task.flow.action, buffer)[task.edge].belief;
   const Edge& edge = upper_.branch(task.flow.point, task.flow.action)->edges[task.edge];
-  result.core = task.remedy == Remedy::add_point ? core_of(result.child, task.error) : Core{result.child};
+  result.core = task.remedy == Remedy::add_point ? core_of(result.child, edge, task.error) : Core{result.child};
   if (points.find(result.core.belief)) return result;
   if (task.remedy == Remedy::interpolate) {
     result.mix = points.interpolate(result.child, edge.mix.terms, tolerance / edge.probability);
@@ -178,7 +185,7 @@ void Refiner::apply(const Task& task, Result& result) {
   }
   if (point) {
     ++expansions_;
-    upper_.link(edge, result.child, {*point, result.core.share}, result.core.leak);
+    upper_.link(edge, result.child, *point, result.core.left_out);
   } else {
     upper_.offer_mix(edge, std::move(result.mix));
     edge.pool_size = upper_.points().pool_size(edge.region);

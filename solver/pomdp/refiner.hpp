@@ -47,9 +47,8 @@ class Refiner {
   /// A child without its least likely states.
   struct Core {
     Belief belief;
-    /// Of the child's mass.
-    double share = 1.0;
-    double leak = 0.0;
+    /// Their mass.
+    double left_out = 0.0;
   };
 
   /// What a task computed. Which members are filled depends on the remedy.
@@ -71,7 +70,7 @@ class Refiner {
   void review(std::span<const Flow> flows);
 
   [[nodiscard]] double local_error(const Edge& edge);
-  [[nodiscard]] Core core_of(const Belief& child, double error) const;
+  [[nodiscard]] Core core_of(const Belief& child, const Edge& edge, double error) const;
   void propose(const Flow& flow);
   void propose(const Flow& flow, std::uint32_t index, const Edge& edge);
   [[nodiscard]] Result compute(const Task& task) const;

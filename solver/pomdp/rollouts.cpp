@@ -22,15 +22,15 @@ std::size_t Rollouts::draw(std::size_t count, Weight weight) {
 /// Each run mixes three guides in its own proportions: the controller; the informed bound, which seeks reward; and
 /// the best action for a state drawn from the belief, which sooner or later acts on every possibility.
 std::vector<Belief> Rollouts::simulate(Belief belief, double gap) {
-  const std::size_t kLongest = TUNE(LONGEST, 200);
-  const double exploration = uniform() < TUNE(PURE, 0.3) ? 1.0 : uniform() * TUNE(EXPLORE, 0.3);
+  const std::size_t kLongest = TUNE(LONGEST, 100);
+  const double exploration = uniform() < TUNE(PURE, 0.3) ? 1.0 : uniform() * TUNE(EXPLORE, 0.5);
   const bool by_state = uniform() < TUNE(BYSTATE, 0.5);
   const double randomness = uniform() * TUNE(RAND, 0.15);
   std::vector<Belief> path;
   for (double weight = 1.0; path.size() < kLongest && !effort_.spent(); weight *= dynamics_.discount()) {
     const Choice controller = lower_.best(belief);
     const BestAction informed = points_.best_by_corners(belief);
-    if (weight * (informed.value - controller.value) <= TUNE(DEPTH, 0.2) * gap) break;
+    if (weight * (informed.value - controller.value) <= TUNE(DEPTH, 0.05) * gap) break;
     std::uint32_t action = lower_.node(controller.node).action;
     if (uniform() < exploration) {
       action = informed.action;

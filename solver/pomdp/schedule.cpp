@@ -29,7 +29,7 @@ void Schedule::note_chore(Chore chore, std::uint64_t work, double gain) {
   } else {
     const bool paid = gain * recent_work_ > (recent_lower_gain_ + recent_upper_gain_) * cost * TUNE(PAID, 1.0);
     noted.patience = std::clamp(paid ? noted.patience / 2.0 : noted.patience * 2.0, TUNE(PMIN, 1.0),
-                                chore == Chore::relax_all ? TUNE(AMAX, 8.0) : TUNE(PMAX, 16.0));
+                                chore == Chore::relax_all ? TUNE(AMAX, 8.0) : TUNE(PMAX, 8.0));
   }
   noted.due += static_cast<std::uint64_t>(noted.patience * cost);
 }

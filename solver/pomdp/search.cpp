@@ -132,7 +132,8 @@ bool Solver::Search::attend(Chore chore, std::span<Goal* const> goals, Body body
 }
 
 void Solver::Search::round(std::span<Goal* const> goals, double gap) {
-  const double margin = std::max(TUNE(MARGIN, 0.03) * gap * (1.0 - dynamics_.discount()), dynamics_.residual());
+  const double margin = std::max(TUNE(MARGIN, 0.1) * gap * (1.0 - dynamics_.discount()), dynamics_.residual());
+  lower_.set_resolution(gap * (1.0 - dynamics_.discount()));
   const Bounds before = total(goals);
   const std::uint64_t start = effort_.work();
   std::vector<Flow> roots;
@@ -140,14 +141,14 @@ void Solver::Search::round(std::span<Goal* const> goals, double gap) {
     roots.push_back({goal->point, goal->action.value_or(upper_.best(goal->point).action), goal->weight});
   const std::vector<std::uint32_t> points = refiner_.refine(roots, gap, margin, relax_work_);
   const std::uint64_t refined = effort_.work();
-  upper_.relax(points, TUNE(RTOL, 0.03) * gap, TUNE(RSW, 20));
+  upper_.relax(points, TUNE(RTOL, 0.03) * gap, TUNE(RSW, 40));
   relax_work_ = effort_.work() - refined;
   const std::uint64_t refinement = effort_.work() - start;
 
   attend(Chore::relax_all, goals, [&] {
     std::vector<std::uint32_t> all(upper_.points().size());
     std::iota(all.begin(), all.end(), 0);
-    upper_.relax(all, TUNE(ATOL, 0.01) * gap, TUNE(ASW, 60));
+    upper_.relax(all, TUNE(ATOL, 0.01) * gap, TUNE(ASW, 80));
   });
   while (attend(Chore::simulate, {}, [&] { rollouts_.run(points, gap, margin); })) lower_.prune(pins_);
   for (Goal* goal : goals) raise(*goal);
@@ -167,12 +168,13 @@ Outcome Solver::Search::pursue(std::vector<Goal> goals, Demand demand, const Lim
   Bounds reached = bounds(goals, demand);
   Recorder recorder(limits);
   const auto progress = [&] {
-    return Progress{effort_.seconds(), reached, lower_.offered(), upper_.points().size() - dynamics_.states()};
+    return Progress{effort_.seconds(), reached, lower_.offered(), upper_.points().size() - dynamics_.states(),
+                    effort_.work()};
   };
   recorder.record(progress());
   effort_.watch([&] { recorder.record_if_due(progress()); });
   refiner_.restart();
-  const double attainable = std::max(limits.precision, 4.0 * dynamics_.allowance());
+  const double attainable = std::max(limits.precision, 2.5 * dynamics_.allowance());
   for (int idle_rounds = 0; reached.gap() > attainable && idle_rounds < kIdleRoundsToStall && !effort_.spent();) {
     std::vector<Goal*> open;
     for (Goal& goal : goals) {

@@ -25,6 +25,8 @@ struct Progress {
   Bounds bounds;
   std::size_t vectors = 0;
   std::size_t points = 0;
+  /// Since the solver was constructed, in the units of `Limits::work`.
+  std::uint64_t work = 0;
 };
 
 /// When one call to the solver ends. The first limit met ends it, with valid bounds.

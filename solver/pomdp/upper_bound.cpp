@@ -43,7 +43,7 @@ Edge UpperBound::draft_edge(const Child& child, double tolerance) const {
   edge.probability = child.probability;
   edge.pool_size = points_.pool_size(child.belief.region);
   const std::optional<std::uint32_t> point = points_.find(child.belief);
-  if (point) edge.leak = 0.0F;
+  if (point) edge.left_out = 0.0F;
   edge.mix = point ? mix_of_point(child.belief, {*point, 1.0})
                    : points_.interpolate(child.belief, {}, tolerance / child.probability);
   return edge;
@@ -111,7 +111,7 @@ void UpperBound::install(std::uint32_t point, std::uint32_t action, Branch branc
       Edge& edge = branch.edges[i];
       Mix corners = points_.mix(children[i].belief, {});
       if (points_.evaluate(corners).value >= edge.upper.value) continue;
-      if (edge.leak) edge.successor = std::make_unique<Mix>(std::move(edge.mix));
+      if (edge.left_out) edge.successor = std::make_unique<Mix>(std::move(edge.mix));
       edge.mix = std::move(corners);
     }
   }
@@ -130,9 +130,9 @@ void UpperBound::offer_mix(Edge& edge, Mix mix) {
   edge.upper = offered;
 }
 
-void UpperBound::link(Edge& edge, const Belief& child, Term part, double leak) {
-  edge.leak = static_cast<float>(leak);
-  edge.successor = std::make_unique<Mix>(mix_of_point(child, part));
+void UpperBound::link(Edge& edge, const Belief& child, std::uint32_t point, double left_out) {
+  edge.left_out = static_cast<float>(left_out);
+  edge.successor = std::make_unique<Mix>(mix_of_point(child, {point, 1.0 - left_out}));
 }
 
 void UpperBound::update(std::uint32_t point, std::uint32_t action) {
@@ -165,6 +165,7 @@ void UpperBound::relax(std::span<const std::uint32_t> points, double tolerance, 
       before.push_back(*unknowns.back().value);
     }
   }
+  effort_.charge(points.size() * dynamics_.actions());
   const auto sweep = [&](std::vector<double>& values) {
     for (std::size_t i = 0; i < values.size(); ++i) *unknowns[i].value = values[i];
     return effort_.run(

@@ -22,13 +22,16 @@ struct Edge {
   Mix mix;
   /// The child's own point, while its value is still above that of `mix`.
   std::unique_ptr<Mix> successor;
-  /// Set once the child has a point of its own, so that no other mix need be sought: about how much value is lost
-  /// because that point leaves out the child's least likely states.
-  std::optional<float> leak;
+  /// Set once the child has a point of its own: the mass of the child's least likely states, which that point leaves
+  /// out.
+  std::optional<float> left_out;
   /// The value of `mix` when it was last evaluated.
   BestAction upper;
   /// A note for the search: the lower bound at the child when it was last looked up.
   double lower = 0.0;
+
+  /// Where the search should look: a successor needs work before it can take over.
+  [[nodiscard]] const Mix& followed() const { return successor ? *successor : mix; }
 };
 
 /// One action at one point. Until it is *expanded* it has no edges, and its value rests on the corners alone.
@@ -63,6 +66,10 @@ class UpperBound {
     return points_.values()[point][action];
   }
   [[nodiscard]] BestAction best(std::uint32_t point) const;
+  /// The best action for `edge.followed()`.
+  [[nodiscard]] std::uint32_t followed_action(const Edge& edge) const {
+    return edge.successor ? points_.evaluate(*edge.successor).action : edge.upper.action;
+  }
   /// Null unless it is expanded. Adding points moves no branch.
   [[nodiscard]] Branch* branch(std::uint32_t point, std::uint32_t action) {
     return branches_[point].empty() || !branches_[point][action].expanded() ? nullptr : &branches_[point][action];
@@ -82,8 +89,9 @@ class UpperBound {
   void install(std::uint32_t point, std::uint32_t action, Branch branch);
   /// Takes `mix` if it is worth less than the edge's own.
   void offer_mix(Edge& edge, Mix mix);
-  /// Makes the edge lead to `point`, which is `part.weight` of its `child`, as soon as that is no worse than its mix.
-  void link(Edge& edge, const Belief& child, Term part, double leak);
+  /// Makes the edge lead to `point`, which is its `child` but for the mass `left_out`, as soon as that is no worse than
+  /// its mix.
+  void link(Edge& edge, const Belief& child, std::uint32_t point, double left_out);
   /// Lets linked points take over the branch's edges where they can, and backs it up.
   void update(std::uint32_t point, std::uint32_t action);
 
