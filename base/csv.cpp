@@ -52,6 +52,13 @@ bool names(std::string_view heading, const CsvColumn& column) {
          (bracket == std::string_view::npos || bare(heading.substr(bracket)) == bare(column.unit));
 }
 
+/// A row may also start with a spreadsheet's error, such as #DIV/0! or #N/A.
+bool is_comment(std::string_view row) {
+  if (!row.starts_with('#') || row.starts_with("#N/A")) return false;
+  const std::size_t end = row.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", 1);
+  return end == 1 || end == std::string_view::npos || (row[end] != '!' && row[end] != '?');
+}
+
 bool is_blank(const std::string& field) { return trim(field).empty(); }
 
 std::unique_ptr<std::istream> open(const std::filesystem::path& file) {
@@ -75,7 +82,7 @@ CsvReader::CsvReader(const std::filesystem::path& file, std::vector<CsvColumn> c
 
 bool CsvReader::next() {
   for (std::string row; read_line(row);) {
-    if (trim(row).starts_with('#')) continue;
+    if (is_comment(trim(row))) continue;
     const std::size_t first_line = line_;
     for (std::string more; !split(row, separator_, fields_);) {
       do {

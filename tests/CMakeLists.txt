@@ -27,3 +27,12 @@ noisefloor_tests(certify/solution SHARED noisefloor::check noisefloor::policy no
 noisefloor_tests(sim/runtime noisefloor::runtime noisefloor::table Eigen3::Eigen)
 noisefloor_tests(sim/experiment SHARED noisefloor::experiment noisefloor::replay noisefloor::read OpenMP::OpenMP_CXX)
 noisefloor_tests(solver/pomdp noisefloor::belief noisefloor::check noisefloor::solver PkgConfig::hwy)
+noisefloor_tests(sim/experiment SHARED noisefloor::experiment noisefloor::replay noisefloor::read noisefloor::robot
+                 OpenMP::OpenMP_CXX)
+
+noisefloor_program(robot_loop ${PROJECT_SOURCE_DIR}/examples/robot_loop.cpp noisefloor::runtime)
+add_test(NAME robot_loop.table COMMAND noisefloor certify ${CMAKE_CURRENT_SOURCE_DIR}/sim/experiment/gate.toml
+                                       --sigma-u 0.1 -o gate.h5)
+add_test(NAME robot_loop COMMAND robot_loop gate.h5 1.5 4.5)
+set_tests_properties(robot_loop.table PROPERTIES FIXTURES_SETUP gate)
+set_tests_properties(robot_loop PROPERTIES FIXTURES_REQUIRED gate)

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <exception>
 #include <limits>
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "sim/runtime/proxy.hpp"
 
 namespace noisefloor {
@@ -143,22 +143,14 @@ MethodRuns run_trials(const Method& method, const Schedule& schedule, std::size_
   const std::size_t batch_size = std::clamp<std::size_t>(4 * Schedule::max_steps / schedule.noise.size(), 1, 256);
   for (std::size_t first = 0; first < trials; first += batch_size) {
     std::vector<Trial> batch(std::min(batch_size, trials - first));
-    std::vector<std::exception_ptr> failures(batch.size());
-#pragma omp parallel for schedule(dynamic)
-    for (std::size_t i = 0; i < batch.size(); ++i) {
-      try {
-        batch[i] = run_trial(first + i);
-      } catch (...) {
-        failures[i] = std::current_exception();
-      }
+    parallel_for(
+        batch.size(), [&](std::size_t i) { batch[i] = run_trial(first + i); },
+        [&](double done) { progress(stage, (first + done * batch.size()) / trials); });
+    for (Trial& trial : batch) {
+      runs.outcomes.push_back(score(trial, schedule));
+      curves.add(trial.samples);
+      if (runs.traces.size() < MethodRuns::kept_traces) runs.traces.push_back(std::move(trial.samples));
     }
-    for (std::size_t i = 0; i < batch.size(); ++i) {
-      if (failures[i]) std::rethrow_exception(failures[i]);
-      runs.outcomes.push_back(score(batch[i], schedule));
-      curves.add(batch[i].samples);
-      if (runs.traces.size() < MethodRuns::kept_traces) runs.traces.push_back(std::move(batch[i].samples));
-    }
-    progress(stage, static_cast<double>(runs.outcomes.size()) / trials);
   }
   runs.mean = curves.curve(&Estimate::mean);
   runs.sd = curves.curve(&Estimate::sd);

@@ -71,6 +71,7 @@ TEST_CASE("an ambiguous or broken CSV file is refused with its line and cause") 
       {"step,sigma_y,Sigma_Y\n", "two columns are named \"sigma_y\""},
       {"step,sigma_y\r\n\r\n0,0,05\r\n", "noise.csv:3: has 3 fields where the header has 2"},
       {"step;sigma_y\n0;0,05\n1.000;0,8\n", "noise.csv:3: step is \"1.000\" but an earlier number has ','"},
+      {"step,sigma_y\n#REF!,1\n", "noise.csv:2: step is \"#REF!\""},
       {"step,sigma_y\n0,5 cm\n", "noise.csv:2: sigma_y is \"5 cm\""},
       {"step,sigma_y\n0,\"1\n2,3\n", "noise.csv:2: a quote opens here"},
       {"step,sigma_y\n" + std::string(CsvReader::max_row_bytes + 1, '1'), "noise.csv:2: is longer than"},

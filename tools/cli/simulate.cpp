@@ -94,32 +94,34 @@ std::string with_margin(const Estimate& estimate, int decimals) {
   return fmt::format("{:.{}f} ± {:.{}f}", estimate.mean, decimals, estimate.margin(), decimals);
 }
 
+std::string percent(const Estimate& rate) {
+  return std::isnan(rate.mean) ? std::string("-") : fmt::format("{:.1f}%", 100 * rate.mean);
+}
+
 void print_summary(const Runs& runs) {
-  const std::vector<Noise>& truth = runs.schedule.noise;
-  fmt::print("Schedule {}, {} steps, {} trials. Estimates, with 95% confidence intervals.\n\n", runs.schedule.name,
-             truth.size(), runs.methods.front().outcomes.size());
-  constexpr const char* learning = "{:<9}{:<14}{:>15}{:>14}{:>17}{:>15}{:>17}\n";
-  fmt::print(learning, "trigger", "estimator", "sigma_y delay", "false alarms", "sigma_y error", "sigma_u delay",
-             "sigma_u error");
-  const auto percent = [](const Estimate& rate) {
-    return std::isnan(rate.mean) ? std::string("-") : fmt::format("{:.1f}%", 100 * rate.mean);
-  };
+  const MethodRuns& first = runs.methods.front();
+  std::vector<std::vector<std::string>> learning{
+      {"trigger", "estimator", "sigma_y delay", "false alarms", "sigma_y error", "sigma_u delay", "sigma_u error"}};
+  std::vector<std::vector<std::string>> driving{
+      {"trigger", "estimator", "probing", "uncovered", "crashed", "arrived", "net return", "gain over first"}};
   for (const MethodRuns& method : runs.methods) {
-    fmt::print(learning, method.trigger, method.estimator, with_margin(method.estimate(&Outcome::detection_delay), 1),
-               percent(method.estimate(&Outcome::false_alarm)), with_margin(method.estimate(&Outcome::tracking_mae), 3),
-               with_margin(method.estimate(&Outcome::sigma_u_delay), 1),
-               with_margin(method.estimate(&Outcome::sigma_u_mae), 3));
+    const auto figure = [&](double Outcome::*field, int decimals) {
+      return with_margin(method.estimate(field), decimals);
+    };
+    const auto rate = [&](double Outcome::*field) { return percent(method.estimate(field)); };
+    learning.push_back({method.trigger, method.estimator, figure(&Outcome::detection_delay, 1),
+                        rate(&Outcome::false_alarm), figure(&Outcome::tracking_mae, 3),
+                        figure(&Outcome::sigma_u_delay, 1), figure(&Outcome::sigma_u_mae, 3)});
+    driving.push_back({method.trigger, method.estimator, rate(&Outcome::probe_fraction),
+                       rate(&Outcome::uncovered_fraction), rate(&Outcome::crashed), rate(&Outcome::arrived),
+                       figure(&Outcome::net_return, 2),
+                       &method == &first ? "-" : with_margin(method.net_gain_over(first), 2)});
   }
-  constexpr const char* driving = "{:<9}{:<14}{:>9}{:>11}{:>9}{:>9}{:>20}{:>20}\n";
+  fmt::print("Schedule {}, {} trials. Estimates, with 95% confidence intervals.\n\n", runs.schedule.name,
+             first.outcomes.size());
+  print_grid(learning);
   fmt::print("\n");
-  fmt::print(driving, "trigger", "estimator", "probing", "uncovered", "crashed", "arrived", "net return",
-             "gain over first");
-  for (const MethodRuns& method : runs.methods) {
-    fmt::print(driving, method.trigger, method.estimator, percent(method.estimate(&Outcome::probe_fraction)),
-               percent(method.estimate(&Outcome::uncovered_fraction)), percent(method.estimate(&Outcome::crashed)),
-               percent(method.estimate(&Outcome::arrived)), with_margin(method.estimate(&Outcome::net_return), 2),
-               &method == &runs.methods.front() ? "" : with_margin(method.net_gain_over(runs.methods.front()), 2));
-  }
+  print_grid(driving);
   fmt::print("\nDelays are in filter steps. The net return is the discounted return less the probes' costs.\n");
 }
 
