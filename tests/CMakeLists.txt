@@ -25,7 +25,6 @@ noisefloor_tests(base)
 noisefloor_tests(solver/finite_files SHARED noisefloor::read)
 noisefloor_tests(certify/solution SHARED noisefloor::check noisefloor::policy noisefloor::read noisefloor::solver)
 noisefloor_tests(sim/runtime noisefloor::runtime noisefloor::table Eigen3::Eigen)
-noisefloor_tests(sim/experiment SHARED noisefloor::experiment noisefloor::replay noisefloor::read OpenMP::OpenMP_CXX)
 noisefloor_tests(solver/pomdp noisefloor::belief noisefloor::check noisefloor::solver PkgConfig::hwy)
 noisefloor_tests(sim/experiment SHARED noisefloor::experiment noisefloor::replay noisefloor::read noisefloor::robot
                  OpenMP::OpenMP_CXX)
