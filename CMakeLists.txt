@@ -38,6 +38,7 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
   noisefloor_library(lattice solver/lattice PUBLIC noisefloor::terrain Boost::headers PRIVATE PkgConfig::hwy OpenMP::OpenMP_CXX)
   noisefloor_library(robot certify/robot PUBLIC noisefloor::sweep noisefloor::lattice PRIVATE OpenMP::OpenMP_CXX)
   noisefloor_library(summary certify/summary PUBLIC noisefloor::table)
+  noisefloor_library(validation sim/validation PUBLIC noisefloor::vehicle noisefloor::robot PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
   if(MPI_C_FOUND)
     target_link_libraries(noisefloor_sweep PRIVATE MPI::MPI_C)
     target_compile_definitions(noisefloor_sweep PRIVATE NOISEFLOOR_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
@@ -52,6 +53,7 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
     noisefloor::check
     noisefloor::robot
     noisefloor::summary
+    noisefloor::validation
     CLI11::CLI11 nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
   target_compile_definitions(noisefloor PRIVATE NOISEFLOOR_VERSION="${PROJECT_VERSION}")
 

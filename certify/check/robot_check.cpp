@@ -44,11 +44,10 @@ class RobotCheck {
         verdict_(verdict) {}
 
   void check_crash_risk() {
-    constexpr std::size_t stand_still = 1;
     std::vector<double> risk(positions_);
     Extreme understated;
     for (std::size_t level = 0; level < lattice_.spreads.size(); ++level) {
-      model_.risk(level * lattice_.headings, stand_still, risk.data());
+      model_.risk(level * lattice_.headings, Robot::stand_still, risk.data());
       for (std::size_t i = 0; i < positions_; ++i) {
         understated.consider(std::min(risk[i], 1.0) - header_.robot->crash_risk[level * positions_ + i],
                              level * lattice_.headings * positions_ + i);

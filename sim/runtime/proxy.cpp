@@ -11,9 +11,13 @@ double proxy_lipschitz(double sigma_y) {
 }
 
 double ProxyGap::operator()(double true_sigma_y, double assumed_sigma_y) const {
-  const double lipschitz = proxy_lipschitz(true_sigma_y);
-  const double mismatch = mismatch_slope * std::abs(true_sigma_y - assumed_sigma_y) * (1.0 + lipschitz);
-  const double inflation = epsilon * (lipschitz / proxy_lipschitz(assumed_sigma_y) - 1.0);
+  return with_lipschitz(true_sigma_y - assumed_sigma_y, proxy_lipschitz(true_sigma_y),
+                        proxy_lipschitz(assumed_sigma_y));
+}
+
+double ProxyGap::with_lipschitz(double sigma_y_apart, double true_lipschitz, double assumed_lipschitz) const {
+  const double mismatch = mismatch_slope * std::abs(sigma_y_apart) * (1.0 + true_lipschitz);
+  const double inflation = epsilon * (true_lipschitz / assumed_lipschitz - 1.0);
   return 2.0 / (1.0 - discount) * std::max(0.0, mismatch + inflation);
 }
 

@@ -20,6 +20,8 @@ struct ProxyGap {
   double mismatch_slope = 0.30;  ///< c_Q.
 
   [[nodiscard]] double operator()(double true_sigma_y, double assumed_sigma_y) const;
+  /// The same, with L_V from another curve than the paper's.
+  [[nodiscard]] double with_lipschitz(double sigma_y_apart, double true_lipschitz, double assumed_lipschitz) const;
 
   /// The paper's score: the mean of Ĝ(σ_y, mean) over 192 draws of σ_y from the Gaussian truncated to
   /// [0, highest]. Requires 0 ≤ mean ≤ highest and deviation ≤ a few times `highest`.

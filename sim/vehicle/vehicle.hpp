@@ -15,6 +15,9 @@ namespace noisefloor {
 /// of the noise. So different methods meet the same luck.
 class Vehicle {
  public:
+  /// A run ends when its discount falls below this.
+  static constexpr double negligible_discount = 1e-4;
+
   /// Draws the position from the scenario's start belief. Both references must outlive the vehicle.
   Vehicle(const Scenario& scenario, const Terrain& terrain, std::uint64_t seed, std::uint64_t trial);
 
@@ -35,8 +38,8 @@ class Vehicle {
   [[nodiscard]] double discounted_return() const { return return_; }
   /// The discount on the decision that the next step belongs to.
   [[nodiscard]] double discount() const { return discount_; }
-  /// Whether the return is final: the vehicle has crashed, or the discount is under 1e-4.
-  [[nodiscard]] bool finished() const { return crashed_ || discount_ < 1e-4; }
+  /// Whether the return is final: the vehicle has crashed, or the discount is negligible.
+  [[nodiscard]] bool finished() const { return crashed_ || discount_ < negligible_discount; }
 
  private:
   void test_place();

@@ -9,14 +9,13 @@ namespace {
 
 /// About what standing still for ever earns. Where the goal is out of reach, that is already the answer.
 Field<float> standing_values(const LatticeMdp& mdp) {
-  constexpr std::size_t stand_still = 1;
   const LatticeShape& lattice = mdp.lattice();
   std::vector<float> by_spread;
   for (Node node; node.spread < lattice.spreads.size(); ++node.spread) {
     for (node.y = 0; node.y < lattice.height; ++node.y) {
       for (node.x = 0; node.x < lattice.width; ++node.x) {
-        by_spread.push_back(mdp.costs.reward(node, stand_still) /
-                            (1 - mdp.costs.discount() * mdp.costs.survival(node, stand_still)));
+        by_spread.push_back(mdp.costs.reward(node, Robot::stand_still) /
+                            (1 - mdp.costs.discount() * mdp.costs.survival(node, Robot::stand_still)));
       }
     }
   }

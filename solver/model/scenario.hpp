@@ -42,6 +42,7 @@ struct World {
 /// A disc-shaped unicycle. Each filter step moves it along its heading, and then turns it.
 struct Robot {
   static constexpr std::size_t actions = 9;
+  static constexpr std::size_t stand_still = 1;
 
   double radius = 0;
   double max_speed = 0;

@@ -9,6 +9,7 @@ namespace noisefloor::cli {
 void declare_certify(Command& command);
 void declare_info(Command& command);
 void declare_check(Command& command);
+void declare_validate(Command& command);
 void declare_replay(Command& command);
 void declare_simulate(Command& command);
 

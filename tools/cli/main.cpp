@@ -19,8 +19,9 @@ ExitStatus fail(ExitStatus status, const char* message) {
 
 ExitStatus run(int argc, char** argv) {
   const std::vector<CommandEntry> commands = {
-      {"certify", declare_certify},   {"info", declare_info},     {"check", declare_check},
-      {"simulate", declare_simulate}, {"replay", declare_replay}, {"solve", declare_solve},
+      {"certify", declare_certify},   {"info", declare_info},         {"check", declare_check},
+      {"validate", declare_validate}, {"simulate", declare_simulate}, {"replay", declare_replay},
+      {"solve", declare_solve},
   };
   try {
     const ExitStatus status = run_command_line(argc, argv, commands);

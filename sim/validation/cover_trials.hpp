@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+
+#include "base/statistics.hpp"
+#include "certify/table/table.hpp"
+#include "solver/lattice/kernel.hpp"
+#include "solver/terrain/terrain.hpp"
+
+// Following one cover from the start, many times, under constant noise. Results do not depend on the thread count.
+
+namespace noisefloor {
+
+struct Trials {
+  std::size_t count = 1000;
+  std::uint64_t seed = 1;
+};
+
+struct TrialSummary {
+  Estimate discounted_return;
+  Estimate crash_rate;
+  Estimate arrival_rate;
+};
+
+/// On the continuous unicycle under noise `truth`, with a full EKF that assumes `filter`. Collisions are tested at
+/// every filter step. The robot stands still where its belief has no cell.
+[[nodiscard]] TrialSummary drive_vehicle(const RobotInput& robot, const Terrain& terrain, const Cover& cover,
+                                         Noise truth, Noise filter, Trials trials);
+
+/// On the lattice's own Markov chain, for as many decisions as the vehicle drives.
+[[nodiscard]] TrialSummary walk_lattice(const RobotInput& robot, const LatticeMdp& mdp, const Cover& cover,
+                                        Trials trials);
+
+}  // namespace noisefloor

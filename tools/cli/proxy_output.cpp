@@ -1,0 +1,91 @@
+#include "tools/cli/proxy_output.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <span>
+
+#include "certify/summary/table_summary.hpp"
+
+namespace noisefloor::cli {
+namespace {
+
+Json crossover_json(const Crossover& crossover) {
+  return {{"below", crossover.below},
+          {"above", crossover.above.value_or(not_given)},
+          {"m_minus", crossover.m_minus},
+          {"l_minus", crossover.l_minus}};
+}
+
+void print_understatements(const NoiseGrid& grid, std::vector<GapComparison> gaps) {
+  constexpr std::size_t most_rows = 10;
+  std::erase_if(gaps, [](const GapComparison& gap) { return !gap.under_exact && !gap.under_theorem; });
+  if (gaps.empty()) return;
+  std::ranges::stable_sort(gaps, std::greater<>(), [](const GapComparison& gap) {
+    return gap.under_exact ? std::pair(true, gap.exact - gap.proxy) : std::pair(false, gap.theorem - gap.proxy);
+  });
+  fmt::print("\nWhere the proxy's gap understates the loss above the floor, worst first:\n");
+  TextGrid rows{{"true", "assumed", "proxy", "exact", "Theorem 1"}};
+  for (const GapComparison& gap : std::span(gaps).first(std::min(gaps.size(), most_rows))) {
+    rows.push_back({point_label(grid, gap.truth), point_label(grid, gap.assumed), fmt::format("{:.3g}", gap.proxy),
+                    fmt::format("{:.3g}", gap.exact), fmt::format("{:.4g}", gap.theorem)});
+  }
+  print_grid(rows);
+  if (gaps.size() > most_rows) fmt::print("  and {} more pairs; --json lists them.\n", gaps.size() - most_rows);
+}
+
+}  // namespace
+
+void add_proxy_verdict(const Table& table, const ProxyVerdict& verdict, Json& object) {
+  for (std::size_t point = 0; point < table.points.size(); ++point) {
+    object["points"].push_back({{"sigma_y", table.header.grid[point].sigma_y},
+                                {"sigma_u", table.header.grid[point].sigma_u},
+                                {"lipschitz", table.points[point].summary.lipschitz},
+                                {"proxy", verdict.proxy[point]}});
+  }
+  Json gaps = Json::array();
+  for (const GapComparison& gap : verdict.gaps) {
+    gaps.push_back({{"true", gap.truth},
+                    {"assumed", gap.assumed},
+                    {"proxy", gap.proxy},
+                    {"theorem", gap.theorem},
+                    {"exact", gap.exact},
+                    {"understates_theorem", gap.under_theorem},
+                    {"understates_exact", gap.under_exact}});
+  }
+  const ProxyFit& fit = verdict.fit;
+  object["proxy"] = {{"verdict", verdict.verdict},
+                     {"findings", verdict.findings},
+                     {"value_factor", verdict.value_factor},
+                     {"shape_factor", verdict.shape_factor},
+                     {"computed_growth", verdict.computed_growth},
+                     {"proxy_growth", verdict.proxy_growth},
+                     {"refit",
+                      {{"base", fit.base},
+                       {"growth", fit.growth},
+                       {"lipschitz_error", fit.lipschitz_error},
+                       {"c_q", fit.c_q},
+                       {"delta_q_error", fit.delta_q_error}}},
+                     {"crossover", crossover_json(verdict.crossover)},
+                     {"crossover_at_start", crossover_json(verdict.crossover_at_start)},
+                     {"gaps", gaps}};
+}
+
+void print_proxy_verdict(const Table& table, const ProxyVerdict& verdict) {
+  fmt::print("Is the proxy right?\n\n");
+  TextGrid rows{{"noise", "computed L_V", "proxy", "computed / first", "proxy / first"}};
+  for (std::size_t point = 0; point < table.points.size(); ++point) {
+    const double computed = table.points[point].summary.lipschitz;
+    rows.push_back({point_label(table.header.grid, point), fmt::format("{:.4g}", computed),
+                    fmt::format("{:.4g}", verdict.proxy[point]),
+                    fmt::format("{:.2f}", computed / table.points[0].summary.lipschitz),
+                    fmt::format("{:.2f}", verdict.proxy[point] / verdict.proxy[0])});
+  }
+  print_grid(rows);
+  fmt::print("\n");
+  for (const std::string& finding : verdict.findings) print_paragraph(finding);
+  print_understatements(table.header.grid, verdict.gaps);
+}
+
+}  // namespace noisefloor::cli
