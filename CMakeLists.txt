@@ -63,3 +63,7 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
     add_subdirectory(tools/bench)
   endif()
 endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/install.cmake)
+endif()

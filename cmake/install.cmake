@@ -1,0 +1,46 @@
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+# Installs noisefloor::NAME as a shared library with the internal ones inside it, so that its users need none of our
+# dependencies' headers.
+function(noisefloor_install_library name)
+  set(target noisefloor_${name}_shared)
+  add_library(${target} SHARED $<TARGET_OBJECTS:noisefloor_${name}>)
+  target_link_libraries(${target} PRIVATE noisefloor::${name})
+  target_link_options(${target} PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/public.map)
+  target_compile_features(${target} INTERFACE cxx_std_20)
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} OUTPUT_NAME noisefloor_${name} LINKER_LANGUAGE CXX
+                        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  install(TARGETS ${target} EXPORT noisefloor INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+endfunction()
+
+noisefloor_install_library(runtime)
+if(NOISEFLOOR_RUNTIME_ONLY)
+  install(DIRECTORY include/noisefloor TYPE INCLUDE PATTERN solver.hpp EXCLUDE)
+else()
+  noisefloor_install_library(solver)
+  install(DIRECTORY include/noisefloor TYPE INCLUDE)
+  install(TARGETS noisefloor)
+  install(DIRECTORY data examples DESTINATION ${CMAKE_INSTALL_DATADIR}/noisefloor PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY docs TYPE DOC)
+  install(FILES README.md TYPE DOC)
+endif()
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/noisefloor)
+install(EXPORT noisefloor NAMESPACE noisefloor:: FILE noisefloor-config.cmake DESTINATION ${package_dir})
+write_basic_package_version_file(noisefloor-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/noisefloor-config-version.cmake DESTINATION ${package_dir})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The Noisefloor maintainers")
+set(CPACK_PACKAGE_DESCRIPTION "Solves POMDPs offline with proved bounds, stores reliability covers in HDF5,\n"
+                              "and gives a robot a small runtime that follows them as its noise changes.")
+string(JOIN "" CPACK_PACKAGE_DESCRIPTION ${CPACK_PACKAGE_DESCRIPTION})
+set(CPACK_VERBATIM_VARIABLES ON)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin, python3-h5py")
+include(CPack)
