@@ -41,13 +41,13 @@ MyopicRule::Choice MyopicRule::choose(const ExcessMatrix& excess, std::span<cons
   consider(HighLevelAction::safe_replan, now - excess.voni(weights, selector_.conservative(weights)));
 
   const double baseline = rule_ == ProbeRule::paper ? now : voni_after(excess, weights, cover, options.exploit);
-  const auto consider_probe = [&](HighLevelAction action, Likelihoods likelihoods) {
+  const auto consider_probe = [&](HighLevelAction action, Likelihoods likelihoods, double detour) {
     // VoNI cannot fall below zero, which rules out most probes without the sum.
-    if (likelihoods.empty() || baseline - costs_.of(action) <= best.improvement) return;
-    consider(action, baseline - voni_after(excess, weights, cover, likelihoods));
+    if (likelihoods.empty() || baseline - detour - costs_.of(action) <= best.improvement) return;
+    consider(action, baseline - detour - voni_after(excess, weights, cover, likelihoods));
   };
-  consider_probe(HighLevelAction::sense_probe, options.sense_probe);
-  consider_probe(HighLevelAction::actuator_probe, options.actuator_probe);
+  consider_probe(HighLevelAction::sense_probe, options.sense_probe, options.sense_detour);
+  consider_probe(HighLevelAction::actuator_probe, options.actuator_probe, options.actuator_detour);
   return best;
 }
 

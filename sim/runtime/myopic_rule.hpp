@@ -21,6 +21,9 @@ struct HighLevelOptions {
   Likelihoods exploit;
   Likelihoods sense_probe;
   Likelihoods actuator_probe;
+  /// What each probe's own motion would lose against exploiting. It adds to the probe's fixed cost.
+  double sense_detour = 0;
+  double actuator_detour = 0;
 };
 
 /// c(a^H), in the units of the reward.

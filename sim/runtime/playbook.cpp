@@ -1,5 +1,6 @@
 #include "sim/runtime/playbook.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -14,6 +15,8 @@ constexpr std::size_t full_speed = 2;
 constexpr double spread_allowance = 1.5;
 constexpr std::ptrdiff_t recovery_reach = 8;
 constexpr float largest_probe_risk = 1e-3F;
+constexpr double probe_clearance = 3.1;    // The deviations beyond which that share of a Gaussian lies.
+constexpr double farthest_clearance = 16;  // Pitches.
 
 Table for_driving(Table table) {
   if (!table.header.robot) {
@@ -24,16 +27,15 @@ Table for_driving(Table table) {
     refuse("the table of {} has {} noise levels; the runtime takes at most {}, so certify a coarser grid",
            table.header.input_name, table.header.grid.size(), Playbook::max_points);
   }
-  for (PointRecord& point : table.points) point.lattice = {};
   return table;
 }
 
-HighLevelCosts costs_of(const Scenario& scenario, const RuntimeSettings& settings) {
+HighLevelCosts costs_of(const Scenario& scenario, const RuntimeSettings& settings, double epsilon) {
   const World& world = scenario.world;
   const double distance = std::hypot(world.goal.x - world.start.x, world.goal.y - world.start.y);
   const double half_a_decision = 0.5 * (scenario.cost.time + scenario.cost.distance * distance);
   return {settings.sense_probe_cost.value_or(half_a_decision), settings.actuator_probe_cost.value_or(half_a_decision),
-          settings.safe_replan_cost};
+          settings.safe_replan_cost.value_or(epsilon)};
 }
 
 }  // namespace
@@ -41,7 +43,7 @@ HighLevelCosts costs_of(const Scenario& scenario, const RuntimeSettings& setting
 Playbook::Playbook(Table table, const RuntimeSettings& settings)
     : table_(for_driving(std::move(table))),
       settings_(settings),
-      costs_(costs_of(scenario(), settings)),
+      costs_(costs_of(scenario(), settings, table_.header.epsilon)),
       proxy_{.discount = table_.header.discount, .epsilon = table_.header.epsilon},
       bound_excess_(theorem_excess(table_)),
       proxy_excess_(proxy_excess(grid(), proxy_)) {
@@ -117,29 +119,56 @@ std::size_t Playbook::action_for(HighLevelAction high_level, std::size_t exploit
 }
 
 HighLevelOptions Playbook::options(std::size_t cover, std::size_t exploit, const Ekf& belief) const {
+  const Robot& robot = scenario().robot;
+  Pose exploited = belief.mean;
+  for (std::size_t step = 0; step < robot.hold; ++step)
+    exploited = advanced(exploited, robot.control(exploit), robot.dt);
+  const auto value = [&](const Pose& pose) {
+    return table_.points[cover].lattice.at(lattice().index(lattice().nearest(pose, belief.spread())));
+  };
+  const auto offer = [&](std::size_t action, const ResidualModel& model, Likelihoods& likelihoods, double& detour) {
+    const std::optional<Pose> end = safe_end(action, belief, grid()[cover].sigma_u);
+    if (!end) return;
+    likelihoods = model.likelihoods(cover);
+    detour = std::max(0.0, table_.header.discount * (value(exploited) - value(*end)));
+  };
+
   HighLevelOptions options;
   options.exploit = exploit_[exploit / turns].likelihoods(cover);
-  const std::size_t slower = action_for(HighLevelAction::sense_probe, exploit);
-  if (!sense_probe_.empty() && is_safe(slower, belief)) {
-    options.sense_probe = sense_probe_[slower / turns].likelihoods(cover);
+  if (!sense_probe_.empty()) {
+    const std::size_t slower = action_for(HighLevelAction::sense_probe, exploit);
+    offer(slower, sense_probe_[slower / turns], options.sense_probe, options.sense_detour);
   }
-  if (actuator_probe_ && is_safe(action_for(HighLevelAction::actuator_probe, exploit), belief)) {
-    options.actuator_probe = actuator_probe_->likelihoods(cover);
+  if (actuator_probe_) {
+    offer(action_for(HighLevelAction::actuator_probe, exploit), *actuator_probe_, options.actuator_probe,
+          options.actuator_detour);
   }
   return options;
 }
 
-bool Playbook::is_safe(std::size_t action, const Ekf& belief) const {
+std::optional<Pose> Playbook::safe_end(std::size_t action, Ekf belief, double sigma_u) const {
   const Robot& robot = scenario().robot;
-  const double spread = belief.spread();
-  Pose pose = belief.mean;
   for (std::size_t step = 0; step < robot.hold; ++step) {
-    pose = advanced(pose, robot.control(action), robot.dt);
-    const Node node = lattice().nearest(pose, spread);
-    const std::size_t place = (node.spread * lattice().height + node.y) * lattice().width + node.x;
-    if (table_.header.robot->crash_risk[place] > largest_probe_risk) return false;
+    belief.predict({robot.control(action), robot.dt, robot.dt}, sigma_u);
+    if (!is_clear(belief)) return std::nullopt;
   }
-  return lattice().contains(pose.position());
+  return lattice().contains(belief.mean.position()) ? std::optional(belief.mean) : std::nullopt;
+}
+
+bool Playbook::is_clear(const Ekf& belief) const {
+  const LatticeShape& shape = lattice();
+  const double spread = belief.spread();
+  const Node node = shape.nearest(belief.mean, spread);
+  // The risk is stored for the lattice's spreads. A vaguer belief must be clear that much farther out as well.
+  const double beyond = std::max(0.0, probe_clearance * (spread - shape.spreads[node.spread]));
+  const auto reach = static_cast<std::size_t>(std::min(std::round(beyond / shape.pitch), farthest_clearance));
+  const float* risk = &table_.header.robot->crash_risk[node.spread * shape.positions()];
+  for (std::size_t y = node.y - std::min(node.y, reach); y <= std::min(node.y + reach, shape.height - 1); ++y) {
+    for (std::size_t x = node.x - std::min(node.x, reach); x <= std::min(node.x + reach, shape.width - 1); ++x) {
+      if (risk[y * shape.width + x] > largest_probe_risk) return false;
+    }
+  }
+  return beyond <= farthest_clearance * shape.pitch || !scenario().world.has_obstacles();
 }
 
 }  // namespace noisefloor

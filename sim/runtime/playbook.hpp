@@ -45,12 +45,15 @@ class Playbook {
   /// The robot's action for a high-level action, where exploiting would take action `exploit`. A sense probe is a
   /// speed level slower, and an actuator probe is at full speed; both turn as `exploit` does.
   [[nodiscard]] static std::size_t action_for(HighLevelAction high_level, std::size_t exploit);
-  /// O^H for the high-level actions. A probe is left out if its axis has one level, or if at any filter step of it
-  /// more than a thousandth of `belief` would be in an obstacle.
+  /// O^H and the detours of the high-level actions. A detour is the discounted fall in the cover's value from where
+  /// exploiting would end to where the probe would. A probe is left out if its axis has one level, or if at any filter
+  /// step of it more than a thousandth of `belief`, carried on without fixes, would be in an obstacle.
   [[nodiscard]] HighLevelOptions options(std::size_t cover, std::size_t exploit, const Ekf& belief) const;
 
  private:
-  [[nodiscard]] bool is_safe(std::size_t action, const Ekf& belief) const;
+  /// Where `action` takes the mean of `belief`, unless that is unsafe.
+  [[nodiscard]] std::optional<Pose> safe_end(std::size_t action, Ekf belief, double sigma_u) const;
+  [[nodiscard]] bool is_clear(const Ekf& belief) const;
 
   Table table_;
   RuntimeSettings settings_;

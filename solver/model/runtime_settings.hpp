@@ -37,10 +37,10 @@ struct RuntimeSettings {
   /// In the units of the reward. If empty, half of what one decision costs at the start.
   std::optional<double> sense_probe_cost;
   std::optional<double> actuator_probe_cost;
-  double safe_replan_cost = 0;
-  int probe_fixes = 4;          ///< Per filter step of a probe.
-  int probe_period = 10;        ///< Decisions from one scheduled probe to the next.
-  double meta_discount = 0.95;  ///< gamma_H.
+  std::optional<double> safe_replan_cost;  ///< If empty, epsilon.
+  int probe_fixes = 4;                     ///< Per filter step of a probe.
+  int probe_period = 10;                   ///< Decisions from one scheduled probe to the next.
+  double meta_discount = 0.95;             ///< gamma_H.
 
   double gaussian_gain = 0.02;     ///< Per fix.
   double sigmoid_threshold = 10;   ///< The proxy score at which the sigmoid trigger probes half the time.

@@ -204,6 +204,15 @@ TEST_CASE("a probe that could hit a wall is not offered") {
   CHECK(offered(1.3, 0.02).actuator_probe.empty());
   CHECK_FALSE(offered(1.3, 0.02).sense_probe.empty());
   CHECK(offered(1.5, 0.2).sense_probe.empty());
+  CHECK(offered(0.2, 0.5).sense_probe.empty());
+}
+
+TEST_CASE("a probe that would leave the goal is charged for the way back") {
+  const Playbook playbook(small_table(), {});
+  constexpr std::size_t stand_still = 1;
+  const HighLevelOptions options = playbook.options(0, stand_still, Ekf::at({1.5, 4.5, 0}, 0.02));
+  CHECK(options.sense_detour == 0);
+  CHECK(options.actuator_detour > playbook.scenario().cost.time);
 }
 
 TEST_CASE("bad options are refused by name") {

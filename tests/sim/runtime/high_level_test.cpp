@@ -104,6 +104,7 @@ TEST_CASE_METHOD(TwoLevels, "each high-level action is taken when it is the best
   MyopicRule myopic = rule({.sense_probe = 0.5, .actuator_probe = 0.5, .safe_replan = 0.1});
   CHECK(myopic.choose(excess, weights, 0, {blind, perfect, hint}).action == HighLevelAction::sense_probe);
   CHECK(myopic.choose(excess, weights, 0, {blind, hint, perfect}).action == HighLevelAction::actuator_probe);
+  CHECK(myopic.choose(excess, weights, 0, {blind, perfect, hint, 1, 0}).action == HighLevelAction::actuator_probe);
   CHECK(myopic.choose(excess, weights, 0, {blind, {}, {}}).action == HighLevelAction::safe_replan);
   CHECK(myopic.choose(excess, std::vector{1.0, 0.0}, 0, {blind, perfect, perfect}).action == HighLevelAction::exploit);
 }
