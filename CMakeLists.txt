@@ -37,6 +37,7 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
   noisefloor_library(sweep certify/sweep PUBLIC noisefloor::table noisefloor::cover PRIVATE OpenMP::OpenMP_CXX)
   noisefloor_library(lattice solver/lattice PUBLIC noisefloor::terrain Boost::headers PRIVATE PkgConfig::hwy OpenMP::OpenMP_CXX)
   noisefloor_library(robot certify/robot PUBLIC noisefloor::sweep noisefloor::lattice PRIVATE OpenMP::OpenMP_CXX)
+  noisefloor_library(finite certify/finite PUBLIC noisefloor::sweep noisefloor::belief noisefloor::solver)
   noisefloor_library(summary certify/summary PUBLIC noisefloor::table)
   noisefloor_library(validation sim/validation PUBLIC noisefloor::vehicle noisefloor::robot PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
   if(MPI_C_FOUND)
@@ -52,6 +53,7 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
     noisefloor::solver
     noisefloor::check
     noisefloor::robot
+    noisefloor::finite
     noisefloor::summary
     noisefloor::validation
     CLI11::CLI11 nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)

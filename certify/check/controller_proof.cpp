@@ -79,9 +79,14 @@ double ControllerProof::earns(std::uint32_t node, std::span<const Mass> belief) 
 }
 
 double ControllerProof::span(std::uint32_t node) const {
-  std::vector<double> values = controller_->nodes[node].values;
-  if (values.size() < model_->states.size()) values.push_back(floor_);
-  return std::ranges::max(values) - std::ranges::min(values);
+  const std::vector<double>& values = controller_->nodes[node].values;
+  double least = values.size() < model_->states.size() ? floor_ : values.front();
+  double most = least;
+  for (const double value : values) {
+    least = std::min(least, value);
+    most = std::max(most, value);
+  }
+  return most - least;
 }
 
 double ControllerProof::earns_at_start(std::span<const StartPart> start) const {

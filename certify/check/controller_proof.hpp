@@ -19,6 +19,9 @@ class ControllerProof {
   [[nodiscard]] double residual() const { return residual_; }
   [[nodiscard]] const std::string& worst_place() const { return worst_place_; }
 
+  /// Bounds the rounding error of one sum over its values.
+  [[nodiscard]] double rounding() const { return rounding_; }
+
   /// A lower bound on what the controller earns from a node. The weights of `belief` sum to at most 1.
   [[nodiscard]] double earns(std::uint32_t node, std::span<const Mass> belief) const;
   /// The largest entry of a node's alpha vector less its smallest.

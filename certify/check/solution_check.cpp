@@ -1,36 +1,39 @@
 #include "certify/check/solution_check.hpp"
 
-#include <fmt/core.h>
-
-#include "certify/check/controller_proof.hpp"
-#include "certify/check/upper_proof.hpp"
 #include "solver/model/validate_witnesses.hpp"
 
 namespace noisefloor::check {
 
-std::vector<std::string> check_witnesses(const FiniteModel& stored, const Witnesses& witnesses, double value_lower,
-                                         double value_upper) {
-  validate(stored);
-  validate(witnesses, stored);
-  const FiniteModel model = renormalised(stored);
-  const ControllerProof lower(model, witnesses.controller);
-  UpperProof upper(model, witnesses.upper);
-  std::vector<std::string> failures;
-  if (!(lower.residual() <= witnesses.controller.residual)) {
-    failures.push_back(fmt::format("lower residual: {} is stated, but it is {} at {}", witnesses.controller.residual,
-                                   lower.residual(), lower.worst_place()));
+void WitnessProof::check(double value_lower, double value_upper, const std::string& place, Verdict& verdict) {
+  verdict.require(lower.residual() <= witnesses->controller.residual, "lower_residual",
+                  "{}: the lower witness has residual {} at {}; the table says at most {}", place, lower.residual(),
+                  lower.worst_place(), witnesses->controller.residual);
+  verdict.require(upper.residual() <= witnesses->upper.residual, "upper_residual",
+                  "{}: the upper witness has residual {} at {}; the table says at most {}", place, upper.residual(),
+                  upper.worst_place(), witnesses->upper.residual);
+  const double earned = lower.earns_at_start(witnesses->start);
+  verdict.require(value_lower <= earned, "policy_value", "{}: the controller is proved to earn {}; the table says {}",
+                  place, earned, value_lower);
+  const double most = upper.at_start(witnesses->start);
+  verdict.require(value_upper >= most, "upper_bound", "{}: V* is proved to be at most {}; the table says {}", place,
+                  most, value_upper);
+}
+
+Verdict check_solution(const Solution& solution) {
+  validate(solution.model);
+  validate(solution.witnesses, solution.model);
+  const FiniteModel model = renormalised(solution.model);
+  Verdict verdict;
+  WitnessProof(model, solution.witnesses)
+      .check(solution.value_lower, solution.value_upper, solution.input_name, verdict);
+  if (verdict.failures.empty()) {
+    verdict.verified = {
+        "both witnesses, by one backup of every node and point",
+        "the controller, which is the policy that --policy exports, earns the lower bound from the start",
+        "no policy earns more than the upper bound"};
   }
-  if (!(upper.residual() <= witnesses.upper.residual)) {
-    failures.push_back(fmt::format("upper residual: {} is stated, but it is {} at {}", witnesses.upper.residual,
-                                   upper.residual(), upper.worst_place()));
-  }
-  if (const double proved = lower.earns_at_start(witnesses.start); !(value_lower <= proved)) {
-    failures.push_back(fmt::format("policy value: {} is stated, but only {} is proved", value_lower, proved));
-  }
-  if (const double proved = upper.at_start(witnesses.start); !(value_upper >= proved)) {
-    failures.push_back(fmt::format("upper bound: {} is stated, but only {} is proved", value_upper, proved));
-  }
-  return failures;
+  verdict.not_verified = {"the search's history and its reason for stopping"};
+  return verdict;
 }
 
 }  // namespace noisefloor::check

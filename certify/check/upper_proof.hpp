@@ -20,6 +20,9 @@ class UpperProof {
   [[nodiscard]] double residual() const { return residual_; }
   [[nodiscard]] const std::string& worst_place() const { return worst_place_; }
 
+  /// Bounds the rounding error of one interpolation.
+  [[nodiscard]] double rounding() const { return rounding_; }
+
   /// Upper bounds on Q*(belief, .), from the corners and as much of one point as the belief contains. `belief` ascends,
   /// and its weights sum to at most 1.
   [[nodiscard]] std::vector<double> through(std::uint32_t point, std::span<const Mass> belief);

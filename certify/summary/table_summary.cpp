@@ -6,28 +6,13 @@
 #include <cmath>
 
 #include "base/rounding.hpp"
+#include "certify/summary/finite_summary.hpp"
 
 namespace noisefloor {
 namespace {
 
 std::string bound_text(double upper_bound, int digits = 3) {
   return std::isnan(upper_bound) ? "-" : format_up(upper_bound, upper_bound < 1000 ? digits : 6);
-}
-
-std::string describe_worst_pair(const Table& table) {
-  const NoiseGrid& grid = table.header.grid;
-  const auto worst =
-      std::ranges::max_element(table.pairs, {}, [](const PairRecord& pair) { return pair.summary.loss_worst; });
-  if (worst->summary.loss_worst <= table.header.floor()) {
-    return "Following the cover of a wrong noise level also stays within the floor, for every pair of levels.";
-  }
-  const std::size_t index = worst - table.pairs.begin();
-  return fmt::format(
-      "Following the cover of a wrong noise level loses at most {}. That worst case is noise {} with the cover for {}; "
-      "from the start it loses at most {}, where the greedy gap would allow {} and Theorem 1 {}.",
-      bound_text(worst->summary.loss_worst), point_label(grid, index / grid.size()),
-      point_label(grid, index % grid.size()), bound_text(worst->summary.loss_at_start),
-      bound_text(worst->summary.loss_greedy), bound_text(worst->summary.loss_theorem));
 }
 
 std::vector<std::string> lattice_warnings(const Table& table) {
@@ -57,7 +42,24 @@ std::vector<std::string> lattice_warnings(const Table& table) {
 
 }  // namespace
 
+std::string describe_worst_pair(const Table& table) {
+  const NoiseGrid& grid = table.header.grid;
+  const auto worst =
+      std::ranges::max_element(table.pairs, {}, [](const PairRecord& pair) { return pair.summary.loss_worst; });
+  if (worst->summary.loss_worst <= table.header.floor()) {
+    return "Following the cover of a wrong noise level also stays within the floor, for every pair of levels.";
+  }
+  const std::size_t index = worst - table.pairs.begin();
+  return fmt::format(
+      "Following the cover of a wrong noise level loses at most {}. That worst case is noise {} with the cover for {}; "
+      "from the start it loses at most {}, where the greedy gap would allow {} and Theorem 1 {}.",
+      bound_text(worst->summary.loss_worst), point_label(grid, index / grid.size()),
+      point_label(grid, index % grid.size()), bound_text(worst->summary.loss_at_start),
+      bound_text(worst->summary.loss_greedy), bound_text(worst->summary.loss_theorem));
+}
+
 std::vector<std::string> describe_guarantee(const Table& table) {
+  if (table.header.finite) return describe_finite_guarantee(table);
   const TableHeader& header = table.header;
   std::vector<std::string> paragraphs{fmt::format(
       "Guaranteed, in scope `{}`: at each of the {} noise levels, following that level's cover loses at most {} of "
@@ -72,7 +74,9 @@ std::vector<std::string> describe_guarantee(const Table& table) {
   return paragraphs;
 }
 
-std::vector<std::string> table_warnings(const Table& table) { return lattice_warnings(table); }
+std::vector<std::string> table_warnings(const Table& table) {
+  return table.header.finite ? finite_warnings(table) : lattice_warnings(table);
+}
 
 double formula_lipschitz(const TableHeader& header, const PointSummary& point) {
   const double contraction = header.discount * point.beta;
@@ -94,7 +98,9 @@ TextGrid point_grid(const Table& table) {
          fmt::format("[{}, {}]", format_down(summary.value_lower, 6), format_up(summary.value_upper, 6)),
          bound_text(summary.lipschitz, 4), bound_text(summary.beta),
          std::isnan(formula) ? "does not apply" : bound_text(formula, 4), fmt::format("{}", summary.cells),
-         fmt::format("{:.2f} ({})", std::log(summary.cells), format_down(std::log(summary.fewest_cells), 3))});
+         summary.cells == 0
+             ? "-"
+             : fmt::format("{:.2f} ({})", std::log(summary.cells), format_down(std::log(summary.fewest_cells), 3))});
   }
   return rows;
 }

@@ -15,6 +15,9 @@ using TextGrid = std::vector<std::vector<std::string>>;
 /// What is guaranteed and in which scope, as paragraphs.
 [[nodiscard]] std::vector<std::string> describe_guarantee(const Table& table);
 
+/// One of those paragraphs: the most that the cover of a wrong noise level loses. The scope must give the rungs.
+[[nodiscard]] std::string describe_worst_pair(const Table& table);
+
 /// Reasons why a sound table may still be of little use.
 [[nodiscard]] std::vector<std::string> table_warnings(const Table& table);
 

@@ -9,8 +9,10 @@
 #include <vector>
 
 #include "solver/model/cover.hpp"
+#include "solver/model/finite_cells.hpp"
 #include "solver/model/lattice_shape.hpp"
 #include "solver/model/lattice_values.hpp"
+#include "solver/model/noise_family.hpp"
 #include "solver/model/scenario.hpp"
 
 namespace noisefloor {
@@ -42,12 +44,18 @@ struct PointSummary {
   std::uint64_t radius_cells = 0;
   std::uint64_t fewest_cells = 0;  ///< No cover at this epsilon has fewer.
   double idle_value = not_given;   ///< Lattice: V* at the start if the goal were out of reach and nothing could be hit.
+  // Finite models only.
+  std::uint64_t beliefs = 0;            ///< How many pieces, or explored beliefs, lie in cells.
+  double covered_share = not_given;     ///< Explored: at least this share of the controller's discounted steps does.
+  double covered_estimate = not_given;  ///< That share by sampling.
+  double covered_error = not_given;     ///< The estimate's standard error.
 };
 
 struct PointRecord {
   PointSummary summary;
   Cover cover;
   LatticeValues lattice;
+  FinitePoint finite;
 };
 
 /// Bounds on the loss V* - V^pi of following one noise level's cover when another is true, the floor included.
@@ -58,6 +66,8 @@ struct PairSummary {
   double loss_greedy = not_given;
   double loss_worst = not_given;
   double loss_at_start = not_given;
+  /// Finite models: the loss from the start of the assumed level's controller. It is no rung, and may exceed them all.
+  double controller_loss = not_given;
 };
 
 struct PairRecord {
@@ -66,6 +76,7 @@ struct PairRecord {
   /// When there are no codes it is excess_scale everywhere.
   std::vector<std::uint8_t> excess_code;
   double excess_scale = 0;
+  GraphValues controller_values;  ///< Finite models: the witness for controller_loss.
 
   [[nodiscard]] double excess(std::size_t tile) const {
     if (excess_code.empty()) return excess_scale;
@@ -82,6 +93,12 @@ struct RobotInput {
   std::vector<float> crash_risk;  ///< The share of a belief that is in an obstacle, at [spread][y][x], rounded up.
 };
 
+/// The input of a finite model's table.
+struct FiniteInput {
+  NoiseFamily family;
+  std::string scope_reason;  ///< Completes "the scope is what it is, because ...".
+};
+
 /// What is known before anything is solved.
 struct TableHeader {
   Scope scope = Scope::lattice;
@@ -89,9 +106,10 @@ struct TableHeader {
   double epsilon = 0;
   double discount = 0;
   NoiseGrid grid;
-  std::uint64_t beliefs = 0;  ///< How many beliefs lie in cells.
+  std::uint64_t beliefs = 0;  ///< How many lattice nodes lie in cells; a finite model's count is by point.
   std::string input_name;     ///< The input file's name, without its folder.
   std::optional<RobotInput> robot;
+  std::optional<FiniteInput> finite;
 
   /// The most that a cover loses at its own noise level.
   [[nodiscard]] double floor() const { return 2 * epsilon / (1 - discount); }

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "certify/table/fields.hpp"
+#include "certify/table/finite_fields.hpp"
 #include "certify/table/robot_fields.hpp"
 
 namespace noisefloor {
@@ -39,6 +40,9 @@ void header_fields(const Group& root, Header& header) {
   if (header.scope == Scope::lattice) {
     if constexpr (Group::reads) header.robot.emplace();
     robot_fields(root, header.robot.value());
+  } else {
+    if constexpr (Group::reads) header.finite.emplace();
+    finite_input_fields(root, header.grid.size(), header.finite.value());
   }
 }
 
@@ -68,6 +72,7 @@ void point_fields(const Group& root, const TableHeader& header, std::size_t poin
                 header.robot ? node_axes(header.robot->lattice) : Shape{});
   group.dataset("action", record.cover.action, "The action of each cell.");
   if (header.robot) lattice_value_fields(group, header.robot->lattice, record.lattice);
+  if (header.finite) finite_point_fields(group, header, record);
 }
 
 template <class Group, class Record>
@@ -84,6 +89,7 @@ void pair_fields(const Group& root, const TableHeader& header, std::size_t truth
   group.dataset("excess_code", record.excess_code,
                 "The loss above the floor is at most excess_scale * (code / 255)^2; with no codes, excess_scale.",
                 header.robot ? tile_axes(header.robot->lattice) : Shape{});
+  if (header.finite) finite_pair_fields(group, record);
 }
 
 void require_consistent(const RobotInput& robot) {
@@ -108,6 +114,7 @@ TableHeader unpack_header(Archive& archive) {
   }
   if (make_noise_grid(header.grid.sigma_y, header.grid.sigma_u) != header.grid)
     refuse("its noise grid is not in order");
+  if (header.finite) require_finite_header(header);
   if (header.robot) {
     require_consistent(*header.robot);
     validate(header.effective_scenario());
@@ -119,6 +126,7 @@ void require_consistent(const TableHeader& header, std::size_t point, const Poin
   const Cover& cover = record.cover;
   const auto is_cell = [&](std::uint32_t cell) { return cell == Cover::no_cell || cell < cover.action.size(); };
   if (!std::ranges::all_of(cover.cell, is_cell)) refuse("point {} names a cell that has no action", point);
+  if (header.finite) require_finite_point(header, point, record);
   if (!header.robot) return;
   if (cover.cell.empty() || record.lattice.value.empty()) refuse("point {} has no cells or no values", point);
   if (!std::ranges::all_of(cover.action, [](std::uint16_t action) { return action < Robot::actions; })) {
@@ -180,6 +188,7 @@ Table read_table(const std::filesystem::path& file) {
         table.pairs.push_back(unpack_pair(table.header, truth, assumed, stored.content));
       }
     }
+    if (table.header.finite) require_finite_pairs(table);
     return table;
   } catch (const InputError& error) {
     refuse("{}: is not a well-formed table: {}", file.string(), error.what());

@@ -55,7 +55,7 @@ Trial RobotExperiment::run(const Method& method, std::size_t trial) const {
   options.trigger = method.trigger();
   options.when_uncovered = when_uncovered;
   options.first_belief = believable(schedule.at(0));
-  Navigator navigator(playbook, options, controller == Controller::goal ? 1 : scenario.robot.hold, Random(seed, trial));
+  Navigator navigator(playbook, options, controller == Steering::goal ? 1 : scenario.robot.hold, Random(seed, trial));
   Vehicle vehicle(scenario, terrain, seed, trial);
   const bool oracle = method.is_oracle();
 
@@ -71,7 +71,7 @@ Trial RobotExperiment::run(const Method& method, std::size_t trial) const {
     }
     result.high_level_cost += vehicle.discount() * playbook.costs().of(decision.action) / scenario.robot.hold;
 
-    command = controller == Controller::goal ? towards_goal(scenario, decision, time) : decision.command;
+    command = controller == Steering::goal ? towards_goal(scenario, decision, time) : decision.command;
     vehicle.drive(command, schedule.at(step).sigma_u);
     const double sigma_y = schedule.at(step + 1).sigma_y;
     fixes.assign(1, vehicle.fix(sigma_y));

@@ -9,7 +9,7 @@
 
 namespace noisefloor {
 
-enum class Controller {
+enum class Steering {
   table,  ///< The runtime's own commands, one per decision.
   goal,   ///< A re-creation of the paper's: head for the goal, blind to obstacles, and slow and weave to probe. The
           ///< trigger is asked at every filter step.
@@ -20,7 +20,7 @@ struct RobotExperiment {
   const Playbook& playbook;
   const Terrain& terrain;
   const Schedule& schedule;
-  Controller controller = Controller::table;
+  Steering controller = Steering::table;
   WhenUncovered when_uncovered = WhenUncovered::recover;
   std::uint64_t seed = 1;
 

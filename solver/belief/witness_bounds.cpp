@@ -57,10 +57,13 @@ WitnessBounds::WitnessBounds(const FiniteModel& model, const Witnesses& witnesse
       rounding_(rounding_bound(model, witnesses)),
       lower_allowance_(witnesses.controller.residual / (1 - model.discount) + rounding_),
       upper_allowance_(1.001 * witnesses.upper.residual / (1 - model.discount) + rounding_) {
+  for (const ControllerNode& node : witnesses.controller.nodes)
+    work_per_query_ += static_cast<double>(node.values.size());
   const UpperWitness& upper = witnesses.upper;
   const std::size_t actions = model.actions.size();
   for (std::size_t i = 0; i < upper.beliefs.size(); ++i) {
     const SparseBelief& point = upper.beliefs[i];
+    work_per_query_ += static_cast<double>(point.states.size());
     for (std::size_t action = 0; action < actions; ++action) {
       double plane = 0;
       for (std::size_t k = 0; k < point.states.size(); ++k) {
@@ -99,11 +102,14 @@ std::uint32_t WitnessBounds::best_node(BeliefView belief) const {
   return best;
 }
 
-void WitnessBounds::lower(BeliefView belief, std::span<double> by_action) const {
+void WitnessBounds::lower(BeliefView belief, std::span<double> by_action, std::span<std::uint32_t> nodes) const {
   std::ranges::fill(by_action, floor_ - lower_allowance_);
-  const std::vector<ControllerNode>& nodes = witnesses_->controller.nodes;
-  for (std::uint32_t node = 0; node < nodes.size(); ++node) {
-    by_action[nodes[node].action] = std::max(by_action[nodes[node].action], earns(node, belief));
+  for (std::uint32_t node = 0; node < witnesses_->controller.nodes.size(); ++node) {
+    const std::uint32_t action = witnesses_->controller.nodes[node].action;
+    if (const double value = earns(node, belief); value > by_action[action]) {
+      by_action[action] = value;
+      if (!nodes.empty()) nodes[action] = node;
+    }
   }
 }
 
@@ -115,14 +121,17 @@ double WitnessBounds::corner_value(BeliefView belief, std::size_t action) const 
   return value;
 }
 
-void WitnessBounds::upper_among(std::size_t first, std::size_t last, BeliefView belief,
-                                std::span<double> by_action) const {
+void WitnessBounds::upper_among(std::size_t first, std::size_t last, BeliefView belief, std::span<double> by_action,
+                                std::span<std::uint32_t> points) const {
   const std::size_t actions = by_action.size();
   std::ranges::fill(by_action, 0.0);
   for (std::size_t i = first; i < last; ++i) {
     const double share = share_of(witnesses_->upper.beliefs[i], belief);
     for (std::size_t action = 0; share > 0 && action < actions; ++action) {
-      by_action[action] = std::max(by_action[action], share * saving_[i * actions + action]);
+      if (const double saved = share * saving_[i * actions + action]; saved > by_action[action]) {
+        by_action[action] = saved;
+        if (!points.empty()) points[action] = static_cast<std::uint32_t>(belief.size() + i);
+      }
     }
   }
   for (std::size_t action = 0; action < actions; ++action) {
@@ -130,8 +139,8 @@ void WitnessBounds::upper_among(std::size_t first, std::size_t last, BeliefView 
   }
 }
 
-void WitnessBounds::upper(BeliefView belief, std::span<double> by_action) const {
-  upper_among(0, witnesses_->upper.beliefs.size(), belief, by_action);
+void WitnessBounds::upper(BeliefView belief, std::span<double> by_action, std::span<std::uint32_t> points) const {
+  upper_among(0, witnesses_->upper.beliefs.size(), belief, by_action, points);
 }
 
 void WitnessBounds::upper_through(std::size_t point, BeliefView belief, std::span<double> by_action) const {
@@ -183,12 +192,6 @@ std::vector<double> WitnessBounds::plan_values(std::uint32_t action, std::span<c
   // On a signal that is not listed the node follows itself, and was valued at the floor there.
   for (double& value : values) value = std::max(value, floor_);
   return values;
-}
-
-ControllerNode WitnessBounds::best_plan(BeliefView belief, std::uint32_t action) const {
-  ControllerNode plan{.action = action, .domain = 0, .values = {}, .successors = best_successors(belief, action)};
-  plan.values = plan_values(action, plan.successors);
-  return plan;
 }
 
 std::vector<ValueRange> WitnessBounds::look_ahead(BeliefView belief) const {

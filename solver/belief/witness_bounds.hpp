@@ -33,11 +33,9 @@ class WitnessBounds {
   [[nodiscard]] ValueRange at_start() const;
   /// Encloses Q*(belief, a) for each action, looking one step ahead on both sides.
   [[nodiscard]] std::vector<ValueRange> look_ahead(BeliefView belief) const;
-  /// The best node for `belief` that starts with `action` and then joins the controller. Its values cover every state,
-  /// and its domain is left for the caller to set.
-  [[nodiscard]] ControllerNode best_plan(BeliefView belief, std::uint32_t action) const;
-  /// The two halves of best_plan: the choice of successors, and the values that follow from it.
+  /// The best node to go on to, for each signal that can follow `action` at `belief`.
   [[nodiscard]] std::vector<Successor> best_successors(BeliefView belief, std::uint32_t action) const;
+  /// The alpha vector, over every state, of a new node with that action and those successors.
   [[nodiscard]] std::vector<double> plan_values(std::uint32_t action, std::span<const Successor> successors) const;
 
   // The rest allocate nothing. Their outputs have one entry per action.
@@ -47,20 +45,25 @@ class WitnessBounds {
   /// Ties go to the earliest node.
   [[nodiscard]] std::uint32_t best_node(BeliefView belief) const;
   /// Lower bounds on Q*, each from the nodes that start with the action.
-  void lower(BeliefView belief, std::span<double> by_action) const;
+  /// `nodes`, unless empty, gets the node behind each bound; it is left alone where none beats the worst return.
+  void lower(BeliefView belief, std::span<double> by_action, std::span<std::uint32_t> nodes = {}) const;
   /// Upper bounds on Q*, each from the corners and the one other point that lowers it most.
-  void upper(BeliefView belief, std::span<double> by_action) const;
+  /// `points`, unless empty, gets that point; it is left alone where the corners do best.
+  void upper(BeliefView belief, std::span<double> by_action, std::span<std::uint32_t> points = {}) const;
   /// Upper bounds on Q* from the corners and one given point, which may be a corner itself.
   void upper_through(std::size_t point, BeliefView belief, std::span<double> by_action) const;
 
   /// More than the rounding error of any one bound, here or in the checker.
   [[nodiscard]] double rounding() const { return rounding_; }
+  /// The size of the witnesses in numbers, which is about the time of one query in nanoseconds.
+  [[nodiscard]] double work_per_query() const { return work_per_query_; }
   /// What a node's alpha vector may overstate, rounding included.
   [[nodiscard]] double lower_allowance() const { return lower_allowance_; }
 
  private:
   [[nodiscard]] double alpha(std::uint32_t node, std::uint32_t state) const;
-  void upper_among(std::size_t first, std::size_t last, BeliefView belief, std::span<double> by_action) const;
+  void upper_among(std::size_t first, std::size_t last, BeliefView belief, std::span<double> by_action,
+                   std::span<std::uint32_t> points = {}) const;
   [[nodiscard]] double corner_value(BeliefView belief, std::size_t action) const;
 
   const FiniteModel* model_;
@@ -69,6 +72,7 @@ class WitnessBounds {
   double rounding_;
   double lower_allowance_;
   double upper_allowance_;
+  double work_per_query_ = 0;
   std::vector<double> saving_;  // How far each inner point lies under the corners' plane, by action.
 };
 

@@ -48,6 +48,8 @@ void validate_rows(const SparseRows& matrix, std::size_t rows, std::size_t colum
 }  // namespace
 
 double SparseRows::at(std::size_t row, std::uint32_t column_index) const {
+  const std::uint64_t if_dense = row_start[row] + column_index;
+  if (if_dense < row_start[row + 1] && column[if_dense] == column_index) return value[if_dense];
   const std::uint32_t* last = column.data() + row_start[row + 1];
   const std::uint32_t* found = std::lower_bound(column.data() + row_start[row], last, column_index);
   return found != last && *found == column_index ? value[static_cast<std::size_t>(found - column.data())] : 0.0;

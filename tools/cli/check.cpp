@@ -13,6 +13,7 @@ namespace {
 struct Arguments {
   std::string table;
   std::string model;
+  std::optional<double> discount;
 };
 
 void print_list(const char* heading, const std::vector<std::string>& items) {
@@ -44,7 +45,7 @@ Json verdict_json(const check::Verdict& verdict) {
 
 ExitStatus check_table(const Arguments& arguments, const Common& common) {
   ProgressBar bar;
-  const check::Verdict verdict = verify_file(arguments.table, arguments.model, std::ref(bar));
+  const check::Verdict verdict = verify_file(arguments.table, arguments.model, std::ref(bar), arguments.discount);
   bar.clear();
   if (common.json) {
     print_json(verdict_json(verdict));
@@ -62,6 +63,7 @@ void declare_check(Command& command) {
                    "noisefloor check doorway.h5 --model data/doorway.toml");
   command.required("table", arguments->table, "A table from certify or solve");
   command.option("--model", arguments->model, "Also confirm that the table was made from this input");
+  command.option("--discount", arguments->discount, "Read that input with this discount, as solve or certify did");
   command.run([arguments](const Common& common) { return check_table(*arguments, common); });
 }
 

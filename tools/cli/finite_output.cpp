@@ -9,7 +9,6 @@
 #include "base/error.hpp"
 #include "base/rounding.hpp"
 #include "base/text.hpp"
-#include "solver/model/read/finite_file.hpp"
 
 namespace noisefloor::cli {
 namespace {
@@ -37,12 +36,6 @@ DenseBelief named_weights(const FiniteModel& model, const std::vector<std::strin
 }
 
 }  // namespace
-
-FiniteModel read_model_aloud(const std::filesystem::path& file, std::optional<double> discount) {
-  FiniteFile read = read_finite_model(file, {.discount = discount});
-  for (const std::string& warning : read.warnings) warn(warning);
-  return std::move(read.model);
-}
 
 ValueRange in_own_sense(const FiniteModel& model, ValueRange reward) {
   return model.is_cost ? ValueRange{0 - reward.upper, 0 - reward.lower} : reward;

@@ -13,9 +13,6 @@
 
 namespace noisefloor::cli {
 
-/// Reads a model, and prints the reader's warnings.
-[[nodiscard]] FiniteModel read_model_aloud(const std::filesystem::path& file, std::optional<double> discount);
-
 /// Bounds on a reward as the model's file means them: a cost model's are costs.
 [[nodiscard]] ValueRange in_own_sense(const FiniteModel& model, ValueRange reward);
 /// "[lower, upper]", rounded outward, with enough digits to show the gap.

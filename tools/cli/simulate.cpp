@@ -52,7 +52,7 @@ std::vector<MethodRuns> run_robot(const Arguments& arguments, Table table, const
   const RobotExperiment experiment{playbook,
                                    terrain,
                                    runs.schedule,
-                                   arguments.controller == "goal" ? Controller::goal : Controller::table,
+                                   arguments.controller == "goal" ? Steering::goal : Steering::table,
                                    arguments.uncovered == "stop" ? WhenUncovered::stop : WhenUncovered::recover,
                                    runs.seed};
   return run_methods(arguments, runs.schedule,

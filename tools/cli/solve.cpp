@@ -10,6 +10,7 @@
 #include "base/error.hpp"
 #include "base/files.hpp"
 #include "certify/policy/policy_file.hpp"
+#include "solver/model/read/finite_file.hpp"
 #include "solver/pomdp/solver.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/cli/finite_output.hpp"
@@ -86,9 +87,11 @@ pomdp::Outcome search(pomdp::Solver& solver, const FiniteModel& model, const Arg
 }
 
 Solution solve_file(const Arguments& arguments, const Common& common) {
+  FiniteFile file = read_finite_model(arguments.model, {.discount = arguments.discount});
+  for (const std::string& warning : file.warnings) warn(warning);
   Solution solution;
   solution.input_name = std::filesystem::path(arguments.model).filename().string();
-  solution.model = read_model_aloud(arguments.model, arguments.discount);
+  solution.model = std::move(file.model);
   catch_first_interrupt();
   pomdp::Solver solver(solution.model, common.threads, common.seed);
   const pomdp::Outcome outcome = search(solver, solution.model, arguments, common);

@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "certify/summary/table_summary.hpp"
+#include "certify/summary/finite_summary.hpp"
 
 namespace noisefloor::cli {
 namespace {
@@ -41,6 +42,26 @@ Json matrix_json(const Table& table, double PairSummary::*figure) {
   return rows;
 }
 
+void add_finite_figures(const Table& table, Json& object) {
+  const TableHeader& header = table.header;
+  object["scope_reason"] = header.finite->scope_reason;
+  object["family"] = name(header.finite->family.kind);
+  object["floor_holds"] = header.scope == Scope::simplex;
+  object["controller_loss"] = matrix_json(table, &PairSummary::controller_loss);
+  std::uint64_t most_beliefs = 0;
+  for (std::size_t point = 0; point < table.points.size(); ++point) {
+    const PointSummary& summary = table.points[point].summary;
+    most_beliefs = std::max(most_beliefs, summary.beliefs);
+    Json& figures = object["points"][point];
+    figures["beliefs"] = summary.beliefs;
+    if (header.scope == Scope::simplex) continue;
+    figures["covered_share"] = {{"lower", summary.covered_share},
+                                {"estimate", summary.covered_estimate},
+                                {"standard_error", summary.covered_error}};
+  }
+  object["beliefs"] = most_beliefs;
+}
+
 }  // namespace
 
 Json table_json(const Table& table) {
@@ -62,6 +83,7 @@ Json table_json(const Table& table) {
   object["loss_greedy"] = matrix_json(table, &PairSummary::loss_greedy);
   object["loss_worst"] = matrix_json(table, &PairSummary::loss_worst);
   object["loss_at_start"] = matrix_json(table, &PairSummary::loss_at_start);
+  if (header.finite) add_finite_figures(table, object);
   object["warnings"] = table_warnings(table);
   return object;
 }
@@ -77,9 +99,16 @@ void print_table(const Table& table) {
   }
   fmt::print("\n\n");
   print_grid(point_grid(table));
-  if (table.points.size() > 1 && table.points.size() <= widest_matrix) {
+  if (header.scope == Scope::explored) {
+    fmt::print("\nThe share of the controller's discounted steps at which the belief lies in a cell:\n");
+    print_grid(coverage_grid(table));
+  } else if (table.points.size() > 1 && table.points.size() <= widest_matrix) {
     fmt::print("\nThe most that is lost from the start, by noise level:\n");
     print_grid(pair_grid(table, &PairSummary::loss_at_start));
+  }
+  if (header.finite && table.points.size() <= widest_matrix) {
+    fmt::print("\nThe most that the controller loses from the start:\n");
+    print_grid(pair_grid(table, &PairSummary::controller_loss));
   }
   for (const std::string& paragraph : describe_guarantee(table)) {
     fmt::print("\n");

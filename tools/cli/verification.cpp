@@ -4,10 +4,13 @@
 #include <optional>
 
 #include "base/error.hpp"
+#include "certify/check/finite_check.hpp"
 #include "certify/check/robot_check.hpp"
+#include "certify/check/solution_check.hpp"
 #include "certify/robot/robot_certifier.hpp"
 #include "certify/table/table_file.hpp"
 #include "solver/model/read/scenario_file.hpp"
+#include "tools/cli/finite_input.hpp"
 
 namespace noisefloor::cli {
 namespace {
@@ -23,14 +26,16 @@ const char* differing_section(const Scenario& one, const Scenario& other) {
   return one.epsilon != other.epsilon ? "[certificate]" : nullptr;
 }
 
+check::Verdict made_from_other_input(const std::filesystem::path& input, std::string_view part) {
+  return {{{"input", fmt::format("the table was not made from {}: they differ in their {}", input.string(), part)}},
+          {},
+          {"all other claims"}};
+}
+
 check::Verdict verify_robot_table(const Table& table, const std::filesystem::path& input, const Progress& progress) {
   if (!input.empty()) {
     const char* section = differing_section(table.header.robot->scenario, read_scenario(input));
-    if (section != nullptr) {
-      return {{{"input", fmt::format("the table was not made from {}: their {} differs", input.string(), section)}},
-              {},
-              {"all other claims"}};
-    }
+    if (section != nullptr) return made_from_other_input(input, section);
   }
   std::optional<BeliefCosts> costs;
   std::once_flag modelled;
@@ -45,11 +50,33 @@ check::Verdict verify_robot_table(const Table& table, const std::filesystem::pat
   return check::check_robot_table(table, hint, progress);
 }
 
+check::Verdict verify_finite_table(const Table& table, const std::filesystem::path& input,
+                                   std::optional<double> discount, const Progress& progress) {
+  const std::string_view part =
+      input.empty() ? "" : differing_part(table.header.finite->family, table.header.grid, input, discount);
+  return part.empty() ? check::check_finite_table(table, progress) : made_from_other_input(input, part);
+}
+
+check::Verdict verify_solution(const Solution& solution, const std::filesystem::path& input,
+                               std::optional<double> discount) {
+  const std::string_view part =
+      input.empty() ? "" : differing_part({FamilyKind::hidden, {solution.model}}, {}, input, discount);
+  return part.empty() ? check::check_solution(solution) : made_from_other_input(input, part);
+}
+
+check::Verdict verify_by_kind(const std::filesystem::path& file, const std::filesystem::path& input,
+                              std::optional<double> discount, const Progress& progress) {
+  if (read_format_name(file) == solution_format.name) return verify_solution(read_solution(file), input, discount);
+  const Table table = read_table(file);
+  return table.header.finite ? verify_finite_table(table, input, discount, progress)
+                             : verify_robot_table(table, input, progress);
+}
+
 }  // namespace
 
 check::Verdict verify_file(const std::filesystem::path& table_file, const std::filesystem::path& input,
-                           const Progress& progress) {
-  check::Verdict verdict = verify_robot_table(read_table(table_file), input, progress);
+                           const Progress& progress, std::optional<double> discount) {
+  check::Verdict verdict = verify_by_kind(table_file, input, discount, progress);
   if (input.empty()) {
     verdict.not_verified.emplace_back("that the stored input is the one you mean: pass --model");
   } else if (verdict.valid()) {

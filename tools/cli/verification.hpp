@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 
 #include "base/progress.hpp"
 #include "certify/check/verdict.hpp"
@@ -8,8 +9,9 @@
 namespace noisefloor::cli {
 
 /// Checks a table of any kind, fetching the hints that the checker wants from the solver. If `input` is not empty, also
-/// that the table was made from that file. Throws InputError when either file cannot be read.
+/// that the table was made from that file, read with `discount` if it is a finite model. Throws InputError when either
+/// file cannot be read.
 [[nodiscard]] check::Verdict verify_file(const std::filesystem::path& table_file, const std::filesystem::path& input,
-                                         const Progress& progress);
+                                         const Progress& progress, std::optional<double> discount = {});
 
 }  // namespace noisefloor::cli

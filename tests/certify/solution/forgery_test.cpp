@@ -28,9 +28,8 @@ Solution forged(const Forge& forge) {
 }
 
 std::string first_failure(const Solution& solution) {
-  const auto failures =
-      check::check_witnesses(solution.model, solution.witnesses, solution.value_lower, solution.value_upper);
-  return failures.empty() ? "none" : failures.front();
+  const check::Verdict verdict = check::check_solution(solution);
+  return verdict.valid() ? "none" : verdict.failures.at(0).claim;
 }
 
 ControllerNode& start_node(Solution& solution) {
@@ -47,22 +46,22 @@ TEST_CASE("an honest solution survives its file and checks valid") {
 
 TEST_CASE("a forged witness is rejected for its reason") {
   const auto [forge, reason] = GENERATE(table<Forge, std::string>({
-      {[](Solution& s) { s.value_lower += 1e-5; }, "policy value"},
-      {[](Solution& s) { s.value_lower = NAN; }, "policy value"},
-      {[](Solution& s) { s.value_upper -= 1e-5; }, "upper bound"},
-      {[](Solution& s) { start_node(s).values[0] += 0.01; }, "lower residual"},
-      {[](Solution& s) { start_node(s).action = 1; }, "lower residual"},
-      {[](Solution& s) { start_node(s).successors.clear(); }, "lower residual"},
+      {[](Solution& s) { s.value_lower += 1e-5; }, "policy_value"},
+      {[](Solution& s) { s.value_lower = NAN; }, "policy_value"},
+      {[](Solution& s) { s.value_upper -= 1e-5; }, "upper_bound"},
+      {[](Solution& s) { start_node(s).values[0] += 0.01; }, "lower_residual"},
+      {[](Solution& s) { start_node(s).action = 1; }, "lower_residual"},
+      {[](Solution& s) { start_node(s).successors.clear(); }, "lower_residual"},
       {[](Solution& s) { std::swap(start_node(s).successors[0].node, start_node(s).successors[1].node); },
-       "lower residual"},
-      {[](Solution& s) { s.witnesses.start[0].node = start_node(s).successors[0].node; }, "policy value"},
-      {[](Solution& s) { s.witnesses.start[0].point = 0; }, "upper bound"},
-      {[](Solution& s) { s.witnesses.upper.values[s.witnesses.start[0].point * 3] -= 0.01; }, "upper residual"},
-      {[](Solution& s) { s.witnesses.upper.mixtures.clear(); }, "upper residual"},
-      {[](Solution& s) { s.witnesses.upper.mixtures[0].weights[0] *= 50; }, "upper residual"},
-      {[](Solution& s) { s.witnesses.upper.residual = 0; }, "upper residual"},
-      {[](Solution& s) { s.model.reward[0] = -2; }, "lower residual"},
-      {[](Solution& s) { s.model.reward[0] = 0; }, "upper residual"},
+       "lower_residual"},
+      {[](Solution& s) { s.witnesses.start[0].node = start_node(s).successors[0].node; }, "policy_value"},
+      {[](Solution& s) { s.witnesses.start[0].point = 0; }, "upper_bound"},
+      {[](Solution& s) { s.witnesses.upper.values[s.witnesses.start[0].point * 3] -= 0.01; }, "upper_residual"},
+      {[](Solution& s) { s.witnesses.upper.mixtures.clear(); }, "upper_residual"},
+      {[](Solution& s) { s.witnesses.upper.mixtures[0].weights[0] *= 50; }, "upper_residual"},
+      {[](Solution& s) { s.witnesses.upper.residual = 0; }, "upper_residual"},
+      {[](Solution& s) { s.model.reward[0] = -2; }, "lower_residual"},
+      {[](Solution& s) { s.model.reward[0] = 0; }, "upper_residual"},
       {[](Solution& s) { s.model.discount = 0.96; }, "residual"},
   }));
   CHECK_THAT(first_failure(forged(forge)), Contains(reason));
@@ -72,13 +71,13 @@ TEST_CASE("shifting every value is caught, although their differences stay right
   CHECK_THAT(first_failure(forged([](Solution& s) {
                for (double& value : s.witnesses.upper.values) value -= 0.01;
              })),
-             Contains("upper residual"));
+             Contains("upper_residual"));
   CHECK_THAT(first_failure(forged([](Solution& s) {
                for (ControllerNode& node : s.witnesses.controller.nodes) {
                  for (double& value : node.values) value += 0.01;
                }
              })),
-             Contains("lower residual"));
+             Contains("lower_residual"));
 }
 
 TEST_CASE("a malformed witness is refused on reading") {

@@ -15,8 +15,7 @@ using Catch::Matchers::Contains;
 
 Solution solved_and_checked(const std::filesystem::path& file) {
   Solution solution = test::solved(read_finite_model(file).model);
-  CHECK(check::check_witnesses(solution.model, solution.witnesses, solution.value_lower, solution.value_upper) ==
-        std::vector<std::string>{});
+  CHECK(check::check_solution(solution).valid());
   return solution;
 }
 

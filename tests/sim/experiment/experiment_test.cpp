@@ -107,8 +107,7 @@ TEST_CASE("the vehicle's return is the solver's sum, and a wall stops it between
 }
 
 struct Bench {
-  [[nodiscard]] MethodRuns run(const Method& method, std::size_t trials,
-                               Controller controller = Controller::table) const {
+  [[nodiscard]] MethodRuns run(const Method& method, std::size_t trials, Steering controller = Steering::table) const {
     const RobotExperiment experiment{playbook, terrain, schedule, controller};
     return run_trials(method, schedule, trials, [&](std::size_t trial) { return experiment.run(method, trial); });
   }
@@ -132,8 +131,8 @@ TEST_CASE_METHOD(Bench, "after a dropout the bank drives about as well as the or
 }
 
 TEST_CASE_METHOD(Bench, "methods meet the same luck") {
-  const MethodRuns never = run({"never", "fixed"}, 5, Controller::goal);
-  const MethodRuns periodic = run({"periodic", "fixed"}, 5, Controller::goal);
+  const MethodRuns never = run({"never", "fixed"}, 5, Steering::goal);
+  const MethodRuns periodic = run({"periodic", "fixed"}, 5, Steering::goal);
   for (std::size_t trial = 0; trial < 5; ++trial) {
     CHECK(never.traces[trial][9].x == periodic.traces[trial][9].x);
     CHECK(never.traces[trial][9].x != never.traces[(trial + 1) % 5][9].x);

@@ -92,8 +92,12 @@ void check_proof(const FiniteModel& model, Solver& solver, const Bounds& bounds)
   Witnesses witnesses = solver.witnesses();
   allow_for_checking(model, witnesses);
   const double slack = 3 * std::max(witnesses.controller.residual, witnesses.upper.residual) / (1 - model.discount);
-  CHECK(check::check_witnesses(model, witnesses, bounds.lower - slack, bounds.upper + slack) ==
-        std::vector<std::string>{});
+  Solution solution;
+  solution.model = model;
+  solution.witnesses = witnesses;
+  solution.value_lower = bounds.lower - slack;
+  solution.value_upper = bounds.upper + slack;
+  CHECK(check::check_solution(solution).valid());
 }
 
 Limits within(std::uint64_t work, double precision = 1e-3) {

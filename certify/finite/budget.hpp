@@ -1,0 +1,36 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <limits>
+
+#include "solver/pomdp/solver.hpp"
+
+namespace noisefloor {
+
+/// What one task may spend: time, or work in the solver's units. A task that is limited by work alone repeats exactly.
+class Budget {
+ public:
+  static constexpr double unlimited = std::numeric_limits<double>::infinity();
+
+  Budget(double seconds, double work, std::uint64_t memory_bytes);
+
+  /// The next stage, which ends when `fraction` of the whole is used. Time that earlier stages left over passes on.
+  [[nodiscard]] Budget until(double fraction);
+  /// All that is left, for one call to the solver.
+  [[nodiscard]] pomdp::Limits limits(double precision) const;
+
+  void spend(double work) { work_ -= work; }
+  [[nodiscard]] bool spent() const { return work_ <= 0 || seconds_left() <= 0; }
+
+ private:
+  [[nodiscard]] double seconds_left() const;
+
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double seconds_;
+  double work_;
+  std::uint64_t memory_bytes_;
+  double handed_out_ = 0;
+};
+
+}  // namespace noisefloor
