@@ -25,12 +25,12 @@ std::string dot_string(std::string_view text) {
   return quoted + '"';
 }
 
+}  // namespace
+
 std::string signal_name(const FiniteModel& model, std::uint32_t signal) {
   const std::string& seen = model.observations[signal % model.observations.size()];
   return model.visible_values == 1 ? seen : fmt::format("{} in block {}", seen, signal / model.observations.size());
 }
-
-}  // namespace
 
 std::string controller_dot(const FiniteModel& model, const Controller& controller, std::size_t start_nodes) {
   Graph graph(controller.nodes.size());

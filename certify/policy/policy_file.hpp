@@ -13,6 +13,9 @@ namespace noisefloor {
 /// The part of the controller that can be reached from the start, renumbered with the start nodes first.
 [[nodiscard]] Controller reachable_controller(const Witnesses& witnesses);
 
+/// The observation's name, with its block if the model has fully observed variables.
+[[nodiscard]] std::string signal_name(const FiniteModel& model, std::uint32_t signal);
+
 // Alpha vectors are written as rewards, to be maximised, and with every digit.
 
 /// SARSOP's XML, with one vector for each node and each block of fully observed values that its domain touches.

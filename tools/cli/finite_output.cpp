@@ -7,7 +7,6 @@
 #include <nlohmann/json.hpp>
 
 #include "base/error.hpp"
-#include "base/rounding.hpp"
 #include "base/text.hpp"
 
 namespace noisefloor::cli {
@@ -37,17 +36,6 @@ DenseBelief named_weights(const FiniteModel& model, const std::vector<std::strin
 
 }  // namespace
 
-ValueRange in_own_sense(const FiniteModel& model, ValueRange reward) {
-  return model.is_cost ? ValueRange{0 - reward.upper, 0 - reward.lower} : reward;
-}
-
-std::string format_range(ValueRange range) {
-  const double size = std::max(std::abs(range.lower), std::abs(range.upper));
-  const double ratio = range.upper > range.lower ? size / (range.upper - range.lower) : 1;
-  const int digits = static_cast<int>(std::clamp(std::log10(ratio) + 3, 6.0, 12.0));
-  return fmt::format("[{}, {}]", format_down(range.lower, digits), format_up(range.upper, digits));
-}
-
 void add_solution(const Solution& solution, Json& object) {
   const FiniteModel& model = solution.model;
   const ValueRange value = in_own_sense(model, {solution.value_lower, solution.value_upper});
@@ -64,16 +52,8 @@ void add_solution(const Solution& solution, Json& object) {
 }
 
 void print_solution(const Solution& solution) {
-  const FiniteModel& model = solution.model;
-  fmt::print("{}: {} states, {} actions, {} observations, discount {}\n", solution.input_name, model.states.size(),
-             model.actions.size(), model.observations.size(), model.discount);
-  fmt::print("The {} from the start is in {}, a gap of {}.\n", model.is_cost ? "least expected cost" : "optimal value",
-             format_range(in_own_sense(model, {solution.value_lower, solution.value_upper})),
-             format_up(solution.value_upper - solution.value_lower, 3));
-  std::string reason = solution.stop_reason;
-  std::ranges::replace(reason, '_', ' ');
-  fmt::print("The search stopped after {:.3g} s: {}.\n",
-             solution.history.seconds.empty() ? 0.0 : solution.history.seconds.back(), reason);
+  fmt::print("{}: {}\n", solution.input_name, describe_size(solution.model));
+  for (const std::string& sentence : describe_solution(solution)) fmt::print("{}\n", sentence);
 }
 
 DenseBelief parse_belief(const FiniteModel& model, const std::vector<std::string>& words) {

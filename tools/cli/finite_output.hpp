@@ -5,18 +5,12 @@
 #include <string>
 #include <vector>
 
-#include "certify/table/solution.hpp"
-#include "solver/belief/witness_bounds.hpp"
+#include "certify/summary/solution_summary.hpp"
 #include "tools/cli/output.hpp"
 
 // What the commands that handle finite models share.
 
 namespace noisefloor::cli {
-
-/// Bounds on a reward as the model's file means them: a cost model's are costs.
-[[nodiscard]] ValueRange in_own_sense(const FiniteModel& model, ValueRange reward);
-/// "[lower, upper]", rounded outward, with enough digits to show the gap.
-[[nodiscard]] std::string format_range(ValueRange range);
 
 /// Adds the model's sizes, the bounds at the start and the reason for stopping.
 void add_solution(const Solution& solution, Json& object);

@@ -1,7 +1,5 @@
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <cmath>
 #include <memory>
 #include <nlohmann/json.hpp>
 #include <utility>
@@ -9,6 +7,7 @@
 #include "base/files.hpp"
 #include "certify/table/table_file.hpp"
 #include "sim/experiment/robot_trial.hpp"
+#include "sim/experiment/runs_summary.hpp"
 #include "solver/model/read/runtime_file.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/cli/output.hpp"
@@ -59,17 +58,6 @@ std::vector<MethodRuns> run_robot(const Arguments& arguments, Table table, const
                      [&](const Method& method, std::size_t trial) { return experiment.run(method, trial); });
 }
 
-void warn_if_off_grid(const Schedule& schedule, const NoiseGrid& grid) {
-  const auto check = [&](const char* name, double Noise::*axis, double top) {
-    const double highest = std::ranges::max(schedule.noise, {}, axis).*axis;
-    if (highest <= top) return;
-    warn(fmt::format("the schedule takes {} to {:g}, above the table's highest level {:g}; nothing is certified there",
-                     name, highest, top));
-  };
-  check("sigma_y", &Noise::sigma_y, grid.sigma_y.back());
-  check("sigma_u", &Noise::sigma_u, grid.sigma_u.back());
-}
-
 Json as_json(const Estimate& estimate) {
   return {{"mean", estimate.mean}, {"sd", estimate.sd}, {"standard_error", estimate.standard_error()}};
 }
@@ -89,39 +77,13 @@ Json as_json(const Runs& runs) {
           {"results", results}};
 }
 
-std::string with_margin(const Estimate& estimate, int decimals) {
-  if (std::isnan(estimate.mean)) return "-";
-  return fmt::format("{:.{}f} ± {:.{}f}", estimate.mean, decimals, estimate.margin(), decimals);
-}
-
-std::string percent(const Estimate& rate) {
-  return std::isnan(rate.mean) ? std::string("-") : fmt::format("{:.1f}%", 100 * rate.mean);
-}
-
 void print_summary(const Runs& runs) {
   const MethodRuns& first = runs.methods.front();
-  std::vector<std::vector<std::string>> learning{
-      {"trigger", "estimator", "sigma_y delay", "false alarms", "sigma_y error", "sigma_u delay", "sigma_u error"}};
-  std::vector<std::vector<std::string>> driving{
-      {"trigger", "estimator", "probing", "uncovered", "crashed", "arrived", "net return", "gain over first"}};
-  for (const MethodRuns& method : runs.methods) {
-    const auto figure = [&](double Outcome::*field, int decimals) {
-      return with_margin(method.estimate(field), decimals);
-    };
-    const auto rate = [&](double Outcome::*field) { return percent(method.estimate(field)); };
-    learning.push_back({method.trigger, method.estimator, figure(&Outcome::detection_delay, 1),
-                        rate(&Outcome::false_alarm), figure(&Outcome::tracking_mae, 3),
-                        figure(&Outcome::sigma_u_delay, 1), figure(&Outcome::sigma_u_mae, 3)});
-    driving.push_back({method.trigger, method.estimator, rate(&Outcome::probe_fraction),
-                       rate(&Outcome::uncovered_fraction), rate(&Outcome::crashed), rate(&Outcome::arrived),
-                       figure(&Outcome::net_return, 2),
-                       &method == &first ? "-" : with_margin(method.net_gain_over(first), 2)});
-  }
   fmt::print("Schedule {}, {} trials. Estimates, with 95% confidence intervals.\n\n", runs.schedule.name,
              first.outcomes.size());
-  print_grid(learning);
+  print_grid(learning_grid(runs));
   fmt::print("\n");
-  print_grid(driving);
+  print_grid(driving_grid(runs));
   fmt::print("\nDelays are in filter steps. The net return is the discounted return less the probes' costs.\n");
 }
 
@@ -139,7 +101,7 @@ ExitStatus simulate(const Arguments& arguments, const Common& common) {
             common.seed,
             read_schedule(arguments.schedule, table.header.grid.sigma_u.front()),
             {}};
-  warn_if_off_grid(runs.schedule, table.header.grid);
+  for (const std::string& warning : off_grid_warnings(runs.schedule, table.header.grid)) warn(warning);
   runs.methods = run_robot(arguments, std::move(table), settings, runs);
 
   if (!arguments.output.empty()) write_runs(arguments.output, runs);

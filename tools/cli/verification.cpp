@@ -57,32 +57,39 @@ check::Verdict verify_finite_table(const Table& table, const std::filesystem::pa
   return part.empty() ? check::check_finite_table(table, progress) : made_from_other_input(input, part);
 }
 
-check::Verdict verify_solution(const Solution& solution, const std::filesystem::path& input,
-                               std::optional<double> discount) {
+check::Verdict verify_witnesses(const Solution& solution, const std::filesystem::path& input,
+                                std::optional<double> discount) {
   const std::string_view part =
       input.empty() ? "" : differing_part({FamilyKind::hidden, {solution.model}}, {}, input, discount);
   return part.empty() ? check::check_solution(solution) : made_from_other_input(input, part);
 }
 
-check::Verdict verify_by_kind(const std::filesystem::path& file, const std::filesystem::path& input,
-                              std::optional<double> discount, const Progress& progress) {
-  if (read_format_name(file) == solution_format.name) return verify_solution(read_solution(file), input, discount);
-  const Table table = read_table(file);
-  return table.header.finite ? verify_finite_table(table, input, discount, progress)
-                             : verify_robot_table(table, input, progress);
-}
-
-}  // namespace
-
-check::Verdict verify_file(const std::filesystem::path& table_file, const std::filesystem::path& input,
-                           const Progress& progress, std::optional<double> discount) {
-  check::Verdict verdict = verify_by_kind(table_file, input, discount, progress);
+check::Verdict with_input_noted(check::Verdict verdict, const std::filesystem::path& input) {
   if (input.empty()) {
     verdict.not_verified.emplace_back("that the stored input is the one you mean: pass --model");
   } else if (verdict.valid()) {
     verdict.verified.push_back(fmt::format("the table was made from {}", input.string()));
   }
   return verdict;
+}
+
+}  // namespace
+
+check::Verdict verify(const Table& table, const std::filesystem::path& input, const Progress& progress,
+                      std::optional<double> discount) {
+  return with_input_noted(table.header.finite ? verify_finite_table(table, input, discount, progress)
+                                              : verify_robot_table(table, input, progress),
+                          input);
+}
+
+check::Verdict verify(const Solution& solution, const std::filesystem::path& input, std::optional<double> discount) {
+  return with_input_noted(verify_witnesses(solution, input, discount), input);
+}
+
+check::Verdict verify_file(const std::filesystem::path& table_file, const std::filesystem::path& input,
+                           const Progress& progress, std::optional<double> discount) {
+  if (read_format_name(table_file) == solution_format.name) return verify(read_solution(table_file), input, discount);
+  return verify(read_table(table_file), input, progress, discount);
 }
 
 }  // namespace noisefloor::cli

@@ -5,6 +5,8 @@
 
 #include "base/progress.hpp"
 #include "certify/check/verdict.hpp"
+#include "certify/table/solution.hpp"
+#include "certify/table/table.hpp"
 
 namespace noisefloor::cli {
 
@@ -13,5 +15,11 @@ namespace noisefloor::cli {
 /// file cannot be read.
 [[nodiscard]] check::Verdict verify_file(const std::filesystem::path& table_file, const std::filesystem::path& input,
                                          const Progress& progress, std::optional<double> discount = {});
+
+/// The same, for what has been read already.
+[[nodiscard]] check::Verdict verify(const Table& table, const std::filesystem::path& input, const Progress& progress,
+                                    std::optional<double> discount);
+[[nodiscard]] check::Verdict verify(const Solution& solution, const std::filesystem::path& input,
+                                    std::optional<double> discount);
 
 }  // namespace noisefloor::cli
