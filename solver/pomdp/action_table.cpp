@@ -37,14 +37,14 @@ HWY_INLINE Doubles weighted_sum(const double* cells, std::size_t stride, std::sp
   return hn::Add(hn::Add(sum0, sum1), hn::Add(sum2, sum3));
 }
 
-void CombineRows(const double* cells, std::size_t stride, std::span<const Term> terms, double* out) {
+void combine_rows(const double* cells, std::size_t stride, std::span<const Term> terms, double* out) {
   for (std::size_t first = 0; first < stride; first += hn::Lanes(Tag())) {
     hn::StoreU(weighted_sum(cells + first, stride, terms), Tag(), out + first);
   }
 }
 
-BestAction BestOfRows(const double* cells, std::size_t stride, std::size_t actions, std::span<const Term> terms,
-                      const double* offset) {
+BestAction best_of_rows(const double* cells, std::size_t stride, std::size_t actions, std::span<const Term> terms,
+                        const double* offset) {
   const Tag tag;
   const Doubles lowest = hn::Set(tag, std::numeric_limits<double>::lowest());
   BestAction best{0, std::numeric_limits<double>::lowest()};
@@ -67,8 +67,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace noisefloor::pomdp {
 
-HWY_EXPORT(CombineRows);
-HWY_EXPORT(BestOfRows);
+HWY_EXPORT(combine_rows);
+HWY_EXPORT(best_of_rows);
 
 ActionTable::ActionTable(std::size_t points, std::size_t actions, double value)
     : actions_(actions), stride_((actions + 7) / 8 * 8) {
@@ -92,12 +92,12 @@ void ActionTable::append(std::span<const double> row) {
 }
 
 void ActionTable::combine(std::span<const Term> terms, std::span<double> out) const {
-  HWY_DYNAMIC_DISPATCH(CombineRows)(cells_.get(), stride_, terms, out.data());
+  HWY_DYNAMIC_DISPATCH(combine_rows)(cells_.get(), stride_, terms, out.data());
 }
 
 BestAction ActionTable::best(std::span<const Term> terms, std::span<const double> offset) const {
-  return HWY_DYNAMIC_DISPATCH(BestOfRows)(cells_.get(), stride_, actions_, terms,
-                                          offset.empty() ? nullptr : offset.data());
+  return HWY_DYNAMIC_DISPATCH(best_of_rows)(cells_.get(), stride_, actions_, terms,
+                                            offset.empty() ? nullptr : offset.data());
 }
 
 }  // namespace noisefloor::pomdp

@@ -10,7 +10,7 @@
 namespace noisefloor::pomdp {
 namespace {
 
-constexpr double kSumTolerance = 1e-5;
+constexpr double sum_tolerance = 1e-5;
 
 struct Cell {
   std::size_t row = 0;
@@ -24,7 +24,7 @@ void check_index(std::string_view list, std::size_t entry, std::string_view fiel
 }
 
 void check_probability(std::string_view list, std::size_t entry, double probability) {
-  if (!(probability >= 0.0 && probability <= 1.0 + kSumTolerance)) {
+  if (!(probability >= 0.0 && probability <= 1.0 + sum_tolerance)) {
     refuse("{}[{}] has probability {}; it must be between 0 and 1", list, entry, probability);
   }
 }
@@ -62,7 +62,7 @@ SparseRows stochastic_rows(std::vector<Cell> cells, const solver::Model& model, 
         matrix.append(static_cast<std::uint32_t>(cell->column), cell->value);
       }
     }
-    if (!(std::abs(sum - 1.0) <= kSumTolerance)) {
+    if (!(std::abs(sum - 1.0) <= sum_tolerance)) {
       refuse("the {} of action {} and state {} sum to {}; they must sum to 1", list, row / model.states,
              row % model.states, sum);
     }
@@ -155,7 +155,7 @@ SparseBelief sparse_belief(std::span<const double> probabilities, std::size_t st
     belief.probabilities.push_back(probabilities[state]);
     sum += probabilities[state];
   }
-  if (!(std::abs(sum - 1.0) <= kSumTolerance)) refuse("{} sums to {}; it must sum to 1", name, sum);
+  if (!(std::abs(sum - 1.0) <= sum_tolerance)) refuse("{} sums to {}; it must sum to 1", name, sum);
   for (double& probability : belief.probabilities) probability /= sum;
   return belief;
 }

@@ -112,7 +112,7 @@ std::span<const double> Step::arrivals(const Belief& belief) const {
 
 std::span<const Child> Step::children(const Belief& belief, std::vector<Child>& buffer) const {
   // Dropping less than this changes no value by a representable amount, and avoids subnormals.
-  constexpr double kLeastMass = 1e-150;
+  constexpr double least_mass = 1e-150;
   struct Lists {
     std::vector<std::uint32_t> ends;
     std::vector<std::uint32_t> rows;
@@ -130,13 +130,13 @@ std::span<const Child> Step::children(const Belief& belief, std::vector<Child>& 
   const bool repeats = first_cell_.back() < emissions_.size();
   for (std::size_t arrival = 0; arrival < arrived.size(); ++arrival) {
     const double reached = arrived[arrival];
-    if (reached < kLeastMass) continue;
+    if (reached < least_mass) continue;
     for (const Emission& emission : emissions_of(arrival)) {
       const double mass = reached * emission.probability;
       const std::uint32_t end = ends[emission.outcome];
       if (repeats && end > first_cell_[emission.outcome] && rows[end - 1] == emission.row) {
         masses[end - 1] += mass;
-      } else if (mass >= kLeastMass) {
+      } else if (mass >= least_mass) {
         rows[end] = emission.row;
         masses[end] = mass;
         ends[emission.outcome] = end + 1;

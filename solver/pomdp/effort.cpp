@@ -5,13 +5,25 @@
 namespace noisefloor::pomdp {
 namespace {
 
-constexpr std::uint64_t kWorkBetweenPolls = 50'000;
-/// Enough for a thread to hide the cost of meeting the others.
-constexpr std::size_t kWorkPerThread = 300'000;
-constexpr std::size_t kLeastItemsPerThread = 4;
+constexpr std::uint64_t work_between_polls = 50'000;
+/// Enough to hide the cost of handing a batch out. Larger batches see staler bounds, and waste work.
+constexpr std::size_t work_per_thread = 50'000;
+constexpr std::size_t least_items_per_thread = 2;
+
 /// What is held is counted once more for the witnesses' copy, and once for spare capacity and the
 /// search's passing needs.
-constexpr std::size_t kCopiesOfMemory = 3;
+constexpr std::size_t copies_of_memory = 3;
+
+/// No exception may leave an OpenMP region.
+template <typename Body>
+std::exception_ptr attempt(const Body& body) {
+  try {
+    body();
+  } catch (...) {
+    return std::current_exception();
+  }
+  return nullptr;
+}
 
 }  // namespace
 
@@ -30,12 +42,12 @@ double Effort::seconds() const {
 
 bool Effort::spent() {
   if (stop_reason_ || work() < next_poll_) return stop_reason_.has_value();
-  next_poll_ = work() + kWorkBetweenPolls;
+  next_poll_ = work() + work_between_polls;
   if (overdue()) {
     stop_reason_ = interrupted() ? StopReason::interrupted : StopReason::time_limit;
   } else if (work() - first_work_ >= limits_.work) {
     stop_reason_ = StopReason::work_limit;
-  } else if (held() >= limits_.memory_bytes / kCopiesOfMemory) {
+  } else if (held() >= limits_.memory_bytes / copies_of_memory) {
     stop_reason_ = StopReason::memory_limit;
   } else if (on_poll_) {
     on_poll_();
@@ -44,27 +56,59 @@ bool Effort::spent() {
 }
 
 std::size_t Effort::batch_size(std::size_t cost) const {
-  if (threads_ == 1) return 1;
-  return static_cast<std::size_t>(threads_) * std::max(kLeastItemsPerThread, kWorkPerThread / (cost + 1));
+  // Cheaper items cost more to move between processors than to compute.
+  constexpr std::size_t least_cost = 400;
+  if (threads_ == 1 || cost < least_cost) return 1;
+  return static_cast<std::size_t>(threads_) *
+         std::max<std::size_t>(least_items_per_thread, work_per_thread / (cost + 1));
 }
 
-void Effort::map(std::size_t count, const std::function<void(std::size_t)>& body) const {
-  if (count == 1) {
-    body(0);
+void Effort::with_team(const std::function<void()>& body) const {
+  if (threads_ == 1) {
+    body();
     return;
   }
-  const std::size_t chunk = 1 + count / (16 * static_cast<std::size_t>(threads_));
   std::exception_ptr failure;
-#pragma omp parallel for num_threads(threads_) schedule(dynamic, chunk)
-  for (std::size_t i = 0; i < count; ++i) {
-    try {
-      body(i);
-    } catch (...) {
-#pragma omp critical
-      failure = std::current_exception();
-    }
-  }
+#pragma omp parallel num_threads(threads_)
+#pragma omp master
+  failure = attempt(body);
   if (failure) std::rethrow_exception(failure);
+}
+
+// Tasks, unlike a parallel loop, end with no barrier: the caller does the items of a thread that has no processor. A
+// barrier every few microseconds makes a busy machine twenty times slower.
+void Effort::map(std::size_t count, const std::function<void(std::size_t)>& body) {
+  const std::size_t workers = std::min(count, static_cast<std::size_t>(threads_));
+  if (workers == 1) {
+    for (std::size_t i = 0; i < count; ++i) body(i);
+    return;
+  }
+  struct alignas(64) Share {
+    std::uint64_t work = 0;
+    std::exception_ptr failure;
+  };
+  std::vector<Share> shares(workers);
+  const std::size_t chunk = 1 + count / (8 * workers);
+  std::atomic<std::size_t> next = 0;
+  const auto take_items = [&](std::size_t worker) {
+    work_of_thread = &shares[worker].work;
+    shares[worker].failure = attempt([&] {
+      for (std::size_t first = next.fetch_add(chunk); first < count; first = next.fetch_add(chunk)) {
+        for (std::size_t i = first; i < std::min(first + chunk, count); ++i) body(i);
+      }
+    });
+    work_of_thread = nullptr;
+  };
+  for (std::size_t worker = 1; worker < workers; ++worker) {
+#pragma omp task shared(take_items) firstprivate(worker)
+    take_items(worker);
+  }
+  take_items(0);
+#pragma omp taskwait
+  for (const Share& share : shares) {
+    work_ += share.work;
+    if (share.failure) std::rethrow_exception(share.failure);
+  }
 }
 
 }  // namespace noisefloor::pomdp

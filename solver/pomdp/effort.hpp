@@ -28,12 +28,12 @@ class Effort {
   void watch(std::function<void()> on_poll) { on_poll_ = std::move(on_poll); }
 
   /// Any thread may call these two.
-  void charge(std::size_t work) { work_.fetch_add(work, std::memory_order_relaxed); }
+  void charge(std::size_t work) { *(work_of_thread != nullptr ? work_of_thread : &work_) += work; }
   void hold(std::size_t bytes, std::size_t released = 0) {
     bytes_.fetch_add(bytes - released, std::memory_order_relaxed);
   }
 
-  [[nodiscard]] std::uint64_t work() const { return work_.load(std::memory_order_relaxed); }
+  [[nodiscard]] std::uint64_t work() const { return work_; }
   [[nodiscard]] std::size_t held() const { return bytes_.load(std::memory_order_relaxed); }
   /// Since construction.
   [[nodiscard]] double seconds() const;
@@ -44,11 +44,14 @@ class Effort {
   [[nodiscard]] bool overdue() const { return interrupted() || seconds() - first_second_ >= limits_.seconds; }
   [[nodiscard]] std::optional<StopReason> stop_reason() const { return stop_reason_; }
 
-  /// How many items, each of about `cost` work, to hand to `map` at once. On one thread it is 1.
+  /// How many items, each of about `cost` work, to hand to `map` at once. It may be 1.
   [[nodiscard]] std::size_t batch_size(std::size_t cost) const;
 
-  /// Calls `body(i)` for every i below `count`, on all threads, and passes on an exception.
-  void map(std::size_t count, const std::function<void(std::size_t)>& body) const;
+  /// Runs `body` on this thread, while the others stand by for `map`.
+  void with_team(const std::function<void()>& body) const;
+
+  /// Calls `body(i)` for every i below `count`, on the team's threads, and passes on an exception.
+  void map(std::size_t count, const std::function<void(std::size_t)>& body);
 
   /// Calls `commit(i, compute(i))` for i = 0, 1, ... until `count` is reached or the effort is
   /// spent, and says whether it was reached. The items of a batch are computed at once, from the
@@ -85,7 +88,9 @@ class Effort {
   std::uint64_t first_work_ = 0;
   std::uint64_t next_poll_ = 0;
   std::optional<StopReason> stop_reason_;
-  alignas(64) std::atomic<std::uint64_t> work_ = 0;
+  std::uint64_t work_ = 0;
+  /// Inside `map`, each thread counts apart, since a shared counter would cost more than the smallest items do.
+  static inline thread_local std::uint64_t* work_of_thread = nullptr;
   std::atomic<std::size_t> bytes_ = 0;
 };
 

@@ -5,23 +5,22 @@
 
 #include "solver/pomdp/fixed_point.hpp"
 #include "solver/pomdp/model_view.hpp"
-#include "solver/pomdp/tune.hpp"
 
 namespace noisefloor::pomdp {
 namespace {
 
 /// The search improves on these bounds anyway, so they need not converge in a hard case.
-constexpr std::size_t kMostSweeps = 400;
+constexpr std::size_t most_sweeps = 400;
 
 /// Calls `update(state, values)`, which returns its work, on every state.
 template <typename Update>
 Sweep sweep_over(std::uint32_t states, bool backwards, Effort& effort, Update update) {
   return [states, backwards, &effort, update](std::vector<double>& values) {
-    constexpr std::size_t kWorkPerCharge = 20'000;
+    constexpr std::size_t work_per_charge = 20'000;
     std::size_t work = 0;
     for (std::uint32_t i = 0; i < states; ++i) {
       work += update(backwards ? states - 1 - i : i, values);
-      if (work < kWorkPerCharge && i + 1 < states) continue;
+      if (work < work_per_charge && i + 1 < states) continue;
       effort.charge(std::exchange(work, 0));
       if (effort.spent()) return false;
     }
@@ -33,17 +32,17 @@ Sweep sweep_over(std::uint32_t states, bool backwards, Effort& effort, Update up
 /// nothing if the effort ran out first.
 template <typename Update>
 std::vector<double> state_values(const Dynamics& dynamics, Side side, double share, Effort& effort, Update update) {
-  constexpr int kPlainSweeps = 32;
+  constexpr int plain_sweeps = 32;
   const double tolerance = share * (dynamics.ceiling() - dynamics.floor()) + dynamics.allowance();
   std::vector<double> values(dynamics.states(), dynamics.floor());
   // Plain sweeps to and fro soon finish a model without long cycles, where extrapolation would only mislead.
   std::vector<double> before;
-  for (int count = 0; count < kPlainSweeps && before != values; ++count) {
+  for (int count = 0; count < plain_sweeps && before != values; ++count) {
     before = values;
     if (!sweep_over(dynamics.states(), count % 2 == 0, effort, update)(values)) return {};
   }
   if (!approach_fixed_point(values, sweep_over(dynamics.states(), true, effort, update),
-                            {side, dynamics.discount(), tolerance, kMostSweeps}))
+                            {side, dynamics.discount(), tolerance, most_sweeps}))
     return {};
   return values;
 }
@@ -86,11 +85,11 @@ std::vector<double> observed_values(const Dynamics& dynamics, Effort& effort) {
 /// Sorts what can follow a state and action by signal.
 class Arrivals {
  public:
-  explicit Arrivals(const FiniteModel& model) : model_(model), slot_(model.signals(), kUnused) {}
+  explicit Arrivals(const FiniteModel& model) : model_(model), slot_(model.signals(), unused) {}
 
   /// One list for each possible signal.
   std::span<const std::vector<Term>> after(std::uint32_t state, std::uint32_t action) {
-    for (const std::uint32_t signal : signals_) slot_[signal] = kUnused;
+    for (const std::uint32_t signal : signals_) slot_[signal] = unused;
     signals_.clear();
     for_each_move(model_, state, action, [&](const Move& move) {
       for_each_signal(model_, move, [&](std::uint32_t signal, double probability) {
@@ -101,10 +100,10 @@ class Arrivals {
   }
 
  private:
-  static constexpr std::size_t kUnused = std::numeric_limits<std::size_t>::max();
+  static constexpr std::size_t unused = std::numeric_limits<std::size_t>::max();
 
   std::vector<Term>& list(std::uint32_t signal) {
-    if (slot_[signal] == kUnused) {
+    if (slot_[signal] == unused) {
       slot_[signal] = signals_.size();
       signals_.push_back(signal);
       if (lists_.size() < signals_.size()) lists_.emplace_back();
@@ -176,9 +175,9 @@ void lower_to_informed_bound(const Dynamics& dynamics, ActionTable& corners, Eff
     return sweep_over(dynamics.states(), true, effort, update)(flat);
   };
   const auto [least, most] = std::ranges::minmax(values);
-  approach_fixed_point(values, sweep,
-                       {Side::above, model.discount, TUNE(FIBTOL, 1e-3) * (most - least) + dynamics.allowance(),
-                        std::size_t(TUNE(FIBSW, 40))});
+  constexpr std::size_t most_informed_sweeps = 40;
+  const double tolerance = 1e-3 * (most - least) + dynamics.allowance();
+  approach_fixed_point(values, sweep, {Side::above, model.discount, tolerance, most_informed_sweeps});
   for (std::size_t i = 0; i < values.size(); ++i) {
     double& value = corners[i / actions][i % actions];
     value = std::min(value, values[i]);

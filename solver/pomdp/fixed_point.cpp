@@ -5,8 +5,6 @@
 #include <limits>
 #include <utility>
 
-#include "solver/pomdp/tune.hpp"
-
 namespace noisefloor::pomdp {
 namespace {
 
@@ -29,7 +27,7 @@ class Extrapolation {
  public:
   /// Long vectors get a short memory.
   explicit Extrapolation(std::size_t size)
-      : directions_(std::clamp<std::size_t>((std::size_t{1} << 19) / (size + 1), 2, TUNE(AND, 8))) {}
+      : directions_(std::clamp<std::size_t>((std::size_t{1} << 19) / (size + 1), 2, 8)) {}
 
   void restart() {
     known_ = 0;
@@ -109,17 +107,17 @@ void keep_tighter(const Vector& trial, double shift, Side side, Vector& sound) {
 }  // namespace
 
 bool approach_fixed_point(Vector& values, const Sweep& sweep, const Iteration& iteration) {
-  constexpr std::size_t kPatience = 12;
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
+  constexpr std::size_t patience = 12;
+  constexpr double infinity = std::numeric_limits<double>::infinity();
   const double horizon = iteration.discount / (1.0 - iteration.discount);
   const bool above = iteration.side == Side::above;
   Extrapolation extrapolation(values.size());
-  Vector sound(values.size(), above ? kInfinity : -kInfinity);
+  Vector sound(values.size(), above ? infinity : -infinity);
   Vector trial = values;
   Vector step;
-  double least_move = kInfinity;
+  double least_move = infinity;
   std::size_t failures = 0;
-  std::size_t plain_sweeps = TUNE(PLAIN, 2);
+  std::size_t plain_sweeps = 2;
   for (std::size_t count = 0; count < iteration.most_sweeps; ++count) {
     step = trial;
     if (!sweep(trial)) break;
@@ -133,13 +131,13 @@ bool approach_fixed_point(Vector& values, const Sweep& sweep, const Iteration& i
       if (horizon * move <= iteration.tolerance) break;
       values = trial;
       failures = 0;
-    } else if (++failures == kPatience) {
+    } else if (++failures == patience) {
       // Extrapolation can circle where the operator has kinks; plain sweeps cannot.
       if (plain_sweeps > 0) break;
       trial = values;
       extrapolation.restart();
       failures = 0;
-      plain_sweeps = kPatience + 1;
+      plain_sweeps = patience + 1;
     }
     if (plain_sweeps > 0) {
       --plain_sweeps;
@@ -147,7 +145,7 @@ bool approach_fixed_point(Vector& values, const Sweep& sweep, const Iteration& i
       extrapolation.advance(trial, step);
     }
   }
-  if (least_move == kInfinity) return false;
+  if (least_move == infinity) return false;
   values = std::move(sound);
   return true;
 }

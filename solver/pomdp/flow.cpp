@@ -4,8 +4,6 @@
 #include <limits>
 #include <utility>
 
-#include "solver/pomdp/tune.hpp"
-
 namespace noisefloor::pomdp {
 
 std::vector<Flow> FlowSpreader::spread(std::span<const Flow> roots, std::span<const double> lower, double cutoff) {
@@ -66,7 +64,7 @@ void FlowSpreader::pass_on(std::size_t index) {
   const double amount = std::exchange(tally.waiting, 0.0F);
   tally.passed += static_cast<float>(amount);
   // Flow that has circled many times changes the ranking no more.
-  tally.enough = std::max(least_flow(index), static_cast<float>(TUNE(RETURN, 0.1)) * tally.passed);
+  tally.enough = std::max(least_flow(index), 0.1F * tally.passed);
   const Branch* branch =
       upper_.branch(static_cast<std::uint32_t>(index / actions), static_cast<std::uint32_t>(index % actions));
   if (branch == nullptr) return;

@@ -12,7 +12,6 @@
 
 #include "solver/pomdp/point_set.hpp"
 #include "solver/pomdp/simplex.hpp"
-#include "solver/pomdp/tune.hpp"
 
 namespace noisefloor::pomdp {
 
@@ -20,8 +19,8 @@ namespace noisefloor::pomdp {
 class PointSet::Interpolation {
  public:
   std::span<const Term> solve(const PointSet& set, const Belief& target, std::span<const Term> hint, double tolerance) {
-    constexpr int kMostPasses = 40;
-    constexpr std::size_t kMostWork = 2'000'000;
+    constexpr int most_passes = 40;
+    constexpr std::size_t most_work = 2'000'000;
     set_ = &set;
     target_ = &target;
     pool_ = &set.pools_[target.region];
@@ -34,9 +33,9 @@ class PointSet::Interpolation {
     simplex_.optimise();
     // One pass that gains nothing may only have moved between tied actions.
     int idle_passes = 0;
-    for (int pass = 0; pass < kMostPasses && idle_passes < TUNE(IDLE, 2); ++pass) {
+    for (int pass = 0; pass < most_passes && idle_passes < 2; ++pass) {
       const double before = simplex_.objective();
-      if (work() > kMostWork || !enter_promising_points()) break;
+      if (work() > most_work || !enter_promising_points()) break;
       simplex_.optimise();
       idle_passes = simplex_.objective() - before < tolerance_ ? idle_passes + 1 : 0;
     }
@@ -45,7 +44,7 @@ class PointSet::Interpolation {
   }
 
  private:
-  static constexpr std::uint32_t kOutside = std::numeric_limits<std::uint32_t>::max();
+  static constexpr std::uint32_t outside = std::numeric_limits<std::uint32_t>::max();
 
   /// A point's column is scaled so that 1 is as much of it as fits in the target.
   struct Candidate {
@@ -58,10 +57,10 @@ class PointSet::Interpolation {
   [[nodiscard]] std::size_t actions() const { return set_->dynamics_.actions(); }
 
   void start() {
-    constexpr float kForbidden = 1e18F;
+    constexpr float forbidden = 1e18F;
     const std::size_t height = set_->dynamics_.regions().states(target_->region).size();
-    constraint_of_row_.assign(height, kOutside);
-    weights_.assign(height, kForbidden);
+    constraint_of_row_.assign(height, outside);
+    weights_.assign(height, forbidden);
     inverse_mass_.resize(support());
     for (std::uint32_t i = 0; i < support(); ++i) {
       constraint_of_row_[target_->rows[i]] = i;
@@ -91,7 +90,7 @@ class PointSet::Interpolation {
     double peak = 0.0;
     for (std::size_t i = 0; i < belief.rows.size(); ++i) {
       const std::uint32_t constraint = constraint_of_row_[belief.rows[i]];
-      if (constraint == kOutside) return;
+      if (constraint == outside) return;
       column_[constraint] = belief.mass[i] * inverse_mass_[constraint];
       peak = std::max(peak, column_[constraint]);
     }
@@ -120,9 +119,9 @@ class PointSet::Interpolation {
     work_ += 100 + (rows_.size() + 4) * (2 + fits_.size() / 40);
     const std::size_t known = candidates_.size();
     const double peak = leaders.scores[leaders.top()];
-    if (peak < tolerance_ * TUNE(ENTER, 0.5)) return false;
+    if (peak < tolerance_ * 0.5) return false;
     for (std::size_t lane = 0; lane < leaders.count; ++lane) {
-      if (leaders.scores[lane] <= peak * TUNE(LANE, 0.1)) continue;
+      if (leaders.scores[lane] <= peak * 0.1) continue;
       const auto column = static_cast<std::size_t>(leaders.columns[lane]);
       enter(pool_->points[column]);
       // Its price may be out of date, so it must not hold its lane for ever.
@@ -132,13 +131,13 @@ class PointSet::Interpolation {
   }
 
   std::span<const Term> parts() {
-    constexpr double kLeastWeight = 1e-10;
+    constexpr double least_weight = 1e-10;
     simplex_.solution(entries_);
     parts_.clear();
     for (const auto& [label, amount] : entries_) {
       // No more than 1 can be feasible: the cap only contains a program that went wrong.
       const double weight = std::min(amount, 1.0) * candidates_[label].fit;
-      if (weight > kLeastWeight) parts_.push_back({candidates_[label].point, weight});
+      if (weight > least_weight) parts_.push_back({candidates_[label].point, weight});
     }
     return parts_;
   }
@@ -165,9 +164,9 @@ class PointSet::Interpolation {
 };
 
 Mix PointSet::interpolate(const Belief& target, std::span<const Term> hint, double tolerance) const {
-  constexpr std::size_t kLongProgram = 32;
+  constexpr std::size_t long_program = 32;
   if (target.rows.size() == 1 || pool_size(target.region) == 0 ||
-      (target.rows.size() >= kLongProgram && effort_.overdue()))
+      (target.rows.size() >= long_program && effort_.overdue()))
     return mix(target, {});
   thread_local Interpolation interpolation;
   return mix(target, interpolation.solve(*this, target, hint, tolerance));

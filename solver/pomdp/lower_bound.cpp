@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <numeric>
 
 #include "solver/pomdp/first_bounds.hpp"
-#include "solver/pomdp/tune.hpp"
 
 namespace noisefloor::pomdp {
 namespace {
@@ -48,20 +48,19 @@ void LowerBound::evaluate_blind_policies() {
   }
 }
 
-double value_of(const Node& node, const Belief& belief) {
-  const double* const values = node.values.data();
-  double sum = 0.0;
-#pragma omp simd reduction(+ : sum)
-  for (std::size_t i = 0; i < belief.rows.size(); ++i) {
-    sum += belief.mass[i] * values[belief.rows[i]];
-  }
-  return sum;
+double LowerBound::value(std::uint32_t node, const Belief& belief) const {
+  const std::vector<double>& values = nodes_[node].values;
+  if (belief.rows.size() == values.size())
+    return std::transform_reduce(values.begin(), values.end(), belief.mass.begin(), 0.0);
+  return std::transform_reduce(belief.rows.begin(), belief.rows.end(), belief.mass.begin(), 0.0, std::plus(),
+                               [&](std::uint32_t row, double mass) { return values[row] * mass; });
 }
 
 Choice LowerBound::best(const Belief& belief) const {
   thread_local std::vector<float> weights;
   weights.resize(belief.mass.size());
-  std::ranges::transform(belief.mass, weights.begin(), to_single);
+  // Like `to_single`, but simple enough for the compiler to vectorise.
+  std::ranges::transform(belief.mass, weights.begin(), [](double mass) { return static_cast<float>(mass + 1e-18); });
   const Offer& offer = offers_[belief.region];
   const Leaders leaders = offer.panels.leaders(belief.rows, weights);
   const std::size_t top = leaders.top();
@@ -196,9 +195,7 @@ void LowerBound::replace_offer(std::uint32_t region, const std::vector<std::uint
 /// Keeps the nodes that were chosen lately or are still the best at their origin.
 bool LowerBound::withdraw_idle(std::uint32_t region, const std::vector<bool>& protect) {
   Offer& offer = offers_[region];
-  const auto recent =
-      offer.choices -
-      static_cast<std::uint64_t>(TUNE(RECENT, 0.3) * static_cast<double>(offer.choices - offer.choices_at_pruning));
+  const std::uint64_t recent = offer.choices - (offer.choices - offer.choices_at_pruning) / 3;
   const auto stand_in = [&](std::size_t column) {
     const std::uint32_t index = offer.nodes[column];
     const bool needed = protect[index] || index < blind_nodes() || index == offer.fallback.node;
@@ -211,7 +208,7 @@ bool LowerBound::withdraw_idle(std::uint32_t region, const std::vector<bool>& pr
   };
   if (!effort_.run(offer.nodes.size(), stand_in, sort)) return false;
   replace_offer(region, kept);
-  offer.crowded_size = kept.size() + 2 * kept.size() / 5 + kPanelWidth;
+  offer.crowded_size = kept.size() + 2 * kept.size() / 5 + panel_width;
   offer.choices_at_pruning = offer.choices;
   for (const std::uint32_t index : idle) {
     const std::size_t held = bytes(nodes_[index]);

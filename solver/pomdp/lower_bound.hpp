@@ -42,9 +42,6 @@ struct Node {
   double sum = 0.0;
 };
 
-/// `belief` lies in the node's region.
-[[nodiscard]] double value_of(const Node& node, const Belief& belief);
-
 /// What a backup found: computed on any thread, then handed to `LowerBound::commit`.
 struct Backup {
   Choice before;
@@ -71,7 +68,8 @@ class LowerBound {
   [[nodiscard]] std::uint32_t blind_node(std::uint32_t region, std::uint32_t action) const {
     return region * dynamics_.actions() + action;
   }
-  [[nodiscard]] double value(std::uint32_t node, const Belief& belief) const { return value_of(nodes_[node], belief); }
+  /// `belief` lies in the node's region.
+  [[nodiscard]] double value(std::uint32_t node, const Belief& belief) const;
 
   /// Differences of value that are smaller than this may go unnoticed by `best`.
   void set_resolution(double resolution) { resolution_ = resolution; }
@@ -112,7 +110,7 @@ class LowerBound {
     std::uint64_t choices = 0;
     std::uint64_t choices_at_pruning = 0;
     /// The size at which it is next pruned.
-    std::size_t crowded_size = 2 * kPanelWidth;
+    std::size_t crowded_size = 2 * panel_width;
   };
 
   [[nodiscard]] std::size_t blind_nodes() const { return offers_.size() * dynamics_.actions(); }

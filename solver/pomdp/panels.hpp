@@ -12,7 +12,7 @@
 namespace noisefloor::pomdp {
 
 /// Columns that share a panel; also the most lanes that a kernel uses.
-inline constexpr std::size_t kPanelWidth = 16;
+inline constexpr std::size_t panel_width = 16;
 
 /// Flushes what is tiny to zero and caps what is huge, so that no product of two results is
 /// subnormal, which is slow, or infinite.
@@ -23,8 +23,8 @@ inline constexpr std::size_t kPanelWidth = 16;
 /// For each vector lane, the best of the columns that passed through it. The best column of all is
 /// among them, and the others are good ones, which suits both an arg max and pricing.
 struct Leaders {
-  std::array<float, kPanelWidth> scores{};
-  std::array<std::int32_t, kPanelWidth> columns{};
+  std::array<float, panel_width> scores{};
+  std::array<std::int32_t, panel_width> columns{};
   /// Column j passes through lane j % count.
   std::size_t count = 0;
 
@@ -42,7 +42,7 @@ class Panels {
 
   [[nodiscard]] std::size_t size() const { return size_; }
   /// `size()` rounded up to whole panels.
-  [[nodiscard]] std::size_t padded_size() const { return (size_ + kPanelWidth - 1) / kPanelWidth * kPanelWidth; }
+  [[nodiscard]] std::size_t padded_size() const { return (size_ + panel_width - 1) / panel_width * panel_width; }
   [[nodiscard]] std::size_t bytes() const { return capacity_ * height_ * sizeof(float); }
 
   /// Adds a column of zeros and returns its index.
@@ -50,7 +50,7 @@ class Panels {
   void clear() { size_ = 0; }
 
   float& at(std::size_t row, std::size_t column) {
-    return cells_[(column / kPanelWidth * height_ + row) * kPanelWidth + column % kPanelWidth];
+    return cells_[(column / panel_width * height_ + row) * panel_width + column % panel_width];
   }
 
   /// Scores column j as sum_i weights[i] * at(rows[i], j), times factors[j] if there are factors,

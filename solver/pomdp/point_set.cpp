@@ -9,14 +9,14 @@ namespace noisefloor::pomdp {
 namespace {
 
 std::uint64_t fingerprint(const Belief& belief) {
-  constexpr int kIgnoredBits = 18;
-  constexpr std::uint64_t kHalf = std::uint64_t{1} << (kIgnoredBits - 1);
-  constexpr std::uint64_t kOddMultiplier = 0x9e3779b97f4a7c15;
+  constexpr int ignored_bits = 18;
+  constexpr std::uint64_t half = std::uint64_t{1} << (ignored_bits - 1);
+  constexpr std::uint64_t odd_multiplier = 0x9e3779b97f4a7c15;
   std::uint64_t sum = belief.region;
   for (std::size_t i = 0; i < belief.rows.size(); ++i) {
-    const std::uint64_t rounded = (std::bit_cast<std::uint64_t>(belief.mass[i]) + kHalf) >> kIgnoredBits;
-    const std::uint64_t mixed = (rounded + (belief.rows[i] + std::uint64_t{1}) * kOddMultiplier) * kOddMultiplier;
-    sum += (mixed ^ (mixed >> 32U)) * kOddMultiplier;
+    const std::uint64_t rounded = (std::bit_cast<std::uint64_t>(belief.mass[i]) + half) >> ignored_bits;
+    const std::uint64_t mixed = (rounded + (belief.rows[i] + std::uint64_t{1}) * odd_multiplier) * odd_multiplier;
+    sum += (mixed ^ (mixed >> 32U)) * odd_multiplier;
   }
   return sum;
 }
@@ -85,8 +85,16 @@ std::optional<std::uint32_t> PointSet::find(const Belief& belief) const {
   return found->second;
 }
 
+std::optional<std::uint32_t> PointSet::find_exactly(const Belief& belief) const {
+  if (belief.rows.size() == 1) return find(belief);
+  for (auto [entry, end] = by_fingerprint_.equal_range(fingerprint(belief)); entry != end; ++entry) {
+    if (stored(entry->second).belief == belief) return entry->second;
+  }
+  return std::nullopt;
+}
+
 std::uint32_t PointSet::add(Belief belief, std::span<const double> values) {
-  constexpr std::size_t kBookkeeping = 48;
+  constexpr std::size_t bookkeeping = 48;
   const std::uint32_t point = size();
   Pool& pool = pools_[belief.region];
   const std::size_t held = values_.bytes() + pool.panels.bytes();
@@ -95,7 +103,7 @@ std::uint32_t PointSet::add(Belief belief, std::span<const double> values) {
   pool.points.push_back(point);
   for (std::size_t i = 0; i < belief.rows.size(); ++i)
     pool.panels.at(belief.rows[i], column) = to_single(belief.mass[i]);
-  effort_.hold(values_.bytes() + pool.panels.bytes() + sizeof(Point) + kBookkeeping +
+  effort_.hold(values_.bytes() + pool.panels.bytes() + sizeof(Point) + bookkeeping +
                    belief.rows.size() * (sizeof(double) + sizeof(std::uint32_t)),
                held);
   by_fingerprint_.emplace(fingerprint(belief), point);

@@ -45,6 +45,7 @@ class PointSet {
 
   /// The point that equals `belief` to about ten digits.
   [[nodiscard]] std::optional<std::uint32_t> find(const Belief& belief) const;
+  [[nodiscard]] std::optional<std::uint32_t> find_exactly(const Belief& belief) const;
   /// `belief` must not be a corner.
   std::uint32_t add(Belief belief, std::span<const double> values);
   /// The number of points that `interpolate` chooses from, besides the corners.
@@ -100,7 +101,7 @@ class PointSet {
   ActionTable values_;
   std::vector<Point> points_;
   std::vector<Pool> pools_;
-  std::unordered_map<std::uint64_t, std::uint32_t> by_fingerprint_;
+  std::unordered_multimap<std::uint64_t, std::uint32_t> by_fingerprint_;
 };
 
 }  // namespace noisefloor::pomdp

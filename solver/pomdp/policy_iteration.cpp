@@ -6,12 +6,13 @@
 
 #include "solver/pomdp/fixed_point.hpp"
 #include "solver/pomdp/lower_bound.hpp"
-#include "solver/pomdp/tune.hpp"
 
 namespace noisefloor::pomdp {
 namespace {
 
-constexpr std::uint32_t kUnseen = std::numeric_limits<std::uint32_t>::max();
+constexpr std::size_t most_sweeps = 40;
+
+constexpr std::uint32_t unseen = std::numeric_limits<std::uint32_t>::max();
 
 }  // namespace
 
@@ -38,11 +39,11 @@ std::uint32_t LowerBound::dominator(std::uint32_t index) const {
 
 /// Returns the nodes that `roots` then lead to, breadth first, blind ones aside.
 std::vector<std::uint32_t> LowerBound::redirect(std::span<const std::uint32_t> roots) {
-  std::vector<std::uint32_t> replacement(nodes_.size(), kUnseen);
+  std::vector<std::uint32_t> replacement(nodes_.size(), unseen);
   std::vector<bool> included(nodes_.size(), false);
   std::vector<std::uint32_t> members;
   const auto follow = [&](std::uint32_t index) {
-    if (replacement[index] == kUnseen) replacement[index] = dominator(index);
+    if (replacement[index] == unseen) replacement[index] = dominator(index);
     const std::uint32_t next = replacement[index];
     if (!included[next] && next >= blind_nodes()) members.push_back(next);
     included[next] = true;
@@ -63,7 +64,7 @@ std::vector<std::uint32_t> LowerBound::redirect(std::span<const std::uint32_t> r
 
 void LowerBound::evaluate(std::span<const std::uint32_t> members, double tolerance) {
   // The members' values lie end to end in one vector, and other nodes keep theirs.
-  std::vector<std::uint32_t> position(nodes_.size(), kUnseen);
+  std::vector<std::uint32_t> position(nodes_.size(), unseen);
   std::vector<std::size_t> offsets;
   std::vector<double> values;
   for (const std::uint32_t index : members) {
@@ -78,7 +79,7 @@ void LowerBound::evaluate(std::span<const std::uint32_t> members, double toleran
       const Node& node = nodes_[members[i]];
       next_values.clear();
       for (const std::uint32_t next : node.next) {
-        next_values.push_back(position[next] == kUnseen ? nodes_[next].values.data() : &trial[offsets[position[next]]]);
+        next_values.push_back(position[next] == unseen ? nodes_[next].values.data() : &trial[offsets[position[next]]]);
       }
       const Step& step = dynamics_.step(node.region, node.action);
       step.back_up(next_values, std::span(trial).subspan(offsets[i], node.values.size()));
@@ -87,7 +88,7 @@ void LowerBound::evaluate(std::span<const std::uint32_t> members, double toleran
     }
     return true;
   };
-  approach_fixed_point(values, sweep, {Side::below, dynamics_.discount(), tolerance, std::size_t(TUNE(PISW, 40))});
+  approach_fixed_point(values, sweep, {Side::below, dynamics_.discount(), tolerance, most_sweeps});
 
   std::vector<bool> changed(offers_.size(), false);
   for (std::size_t i = 0; i < members.size(); ++i) {

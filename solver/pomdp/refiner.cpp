@@ -1,12 +1,26 @@
 #include "solver/pomdp/refiner.hpp"
 
 #include <algorithm>
-#include <cstdio>
+
 #include <unordered_set>
 
-#include "solver/pomdp/tune.hpp"
-
 namespace noisefloor::pomdp {
+namespace {
+
+/// Tasks get this much of the work that the rest of a round costs.
+constexpr double task_share = 0.75;
+/// The most by which the threshold changes from round to round. Tasks that are so far below it are dropped.
+constexpr double threshold_step = 4.0;
+/// The local error is only as good as the lower bound, so this share of the gap is counted as well.
+constexpr double distrust = 0.05;
+/// About how many fresh mixes cost as much as one point.
+constexpr double mixes_per_point = 30.0;
+/// Linear programs ignore gains below this share of the threshold.
+constexpr double mix_tolerance = 0.003;
+/// A new point may leave out states that hold this share of the mass, and of the error that it is to remove.
+constexpr double truncation = 0.1;
+
+}  // namespace
 
 Refiner::Refiner(const Dynamics& dynamics, LowerBound& lower, UpperBound& upper, Effort& effort)
     : dynamics_(dynamics), lower_(lower), upper_(upper), effort_(effort), spreader_(dynamics, upper, effort) {}
@@ -17,13 +31,12 @@ std::vector<std::uint32_t> Refiner::refine(std::span<const Flow> roots, double g
   margin_ = margin;
   if (threshold_ == 0.0 || threshold_ > gap) threshold_ = 0.1 * gap;
   estimate_new_points();
-  std::vector<Flow> flows = spreader_.spread(roots, estimates_, threshold_ * TUNE(CUT, 0.5));
+  std::vector<Flow> flows = spreader_.spread(roots, estimates_, threshold_ / 2.0);
   review(flows);
   tasks_ = {};
   grown_.clear();
   for (const Flow& flow : flows) propose(flow);
-  work_through_tasks(
-      static_cast<std::uint64_t>(TUNE(QUOTA, 1.0) * static_cast<double>(effort_.work() - start + other_work)));
+  work_through_tasks(static_cast<std::uint64_t>(task_share * static_cast<double>(effort_.work() - start + other_work)));
   review(grown_);
 
   flows.insert(flows.end(), grown_.begin(), grown_.end());
@@ -75,7 +88,7 @@ void Refiner::propose(const Flow& flow) {
   const Branch* const branch = upper_.branch(flow.point, flow.action);
   if (branch == nullptr) {
     const double gap = upper_.value(flow.point, flow.action) - estimate(flow.point, flow.action);
-    if (gap > dynamics_.allowance()) tasks_.push({flow.amount * gap * TUNE(EXPAND, 1.0), Remedy::expand, flow, 0, gap});
+    if (gap > dynamics_.allowance()) tasks_.push({flow.amount * gap, Remedy::expand, flow, 0, gap});
     return;
   }
   for (std::uint32_t index = 0; index < branch->edges.size(); ++index) propose(flow, index, branch->edges[index]);
@@ -93,8 +106,7 @@ double Refiner::local_error(const Edge& edge) {
     informed += term.weight * (left_out ? upper_.value(term.point, action) : estimate(term.point, action));
   }
   effort_.charge(20 + mix.terms.size());
-  // The local error is only as good as the lower bound, so part of the gap is counted as well.
-  return std::clamp(informed - edge.lower, 0.0, gap) + TUNE(KAPPA, 0.05) * gap * edge.left_out.value_or(1.0F);
+  return std::clamp(informed - edge.lower, 0.0, gap) + distrust * gap * edge.left_out.value_or(1.0F);
 }
 
 void Refiner::propose(const Flow& flow, std::uint32_t index, const Edge& edge) {
@@ -102,20 +114,20 @@ void Refiner::propose(const Flow& flow, std::uint32_t index, const Edge& edge) {
   Task task{flow.amount * dynamics_.discount() * edge.probability * error, Remedy::add_point, flow, index, error};
   // A fresh mix costs far less than a point, and is worth trying as far as there are new points to mix.
   const double novelty = 1.0 - (edge.pool_size + 1.0) / (upper_.points().pool_size(edge.region) + 1.0);
-  if (!edge.left_out && novelty > TUNE(NOV0, 0.0)) {
+  if (!edge.left_out && novelty > 0.0) {
     task.remedy = Remedy::interpolate;
-    task.priority *= std::max(1.0, novelty * TUNE(NOVEL, 30.0));
+    task.priority *= std::max(1.0, novelty * mixes_per_point);
   }
-  if (task.priority > threshold_ * TUNE(FLOOR, 0.25)) tasks_.push(task);
+  if (task.priority > threshold_ / threshold_step) tasks_.push(task);
 }
 
 /// A point can be mixed only into beliefs that give each of its states enough mass, so states that are all but ruled
 /// out would make it useless anywhere else. They are left to the corners, as far as that loses a small part of
 /// the `error` that the point is to remove.
 Refiner::Core Refiner::core_of(const Belief& child, const Edge& edge, double error) const {
-  double allowed = TUNE(TRUNC, 0.1) * error;
+  double allowed = truncation * error;
   // A second point for the same child must come much closer to it than the first.
-  const double most_mass = TUNE(SMALL, 0.1) * edge.left_out.value_or(1.0F);
+  const double most_mass = truncation * edge.left_out.value_or(1.0F);
   const Node& node = lower_.node(lower_.best(child).node);
   const std::span<const std::uint32_t> states = dynamics_.regions().states(child.region);
   std::vector<std::pair<double, std::size_t>> losses;
@@ -147,7 +159,7 @@ Refiner::Result Refiner::compute(const Task& task) const {
   const PointSet& points = upper_.points();
   Belief spare;
   const Belief& belief = points.belief(task.flow.point, spare);
-  const double tolerance = TUNE(LPTOL, 0.003) * std::min(task.priority, threshold_) / task.flow.amount;
+  const double tolerance = mix_tolerance * std::min(task.priority, threshold_) / task.flow.amount;
   Result result;
   if (task.remedy == Remedy::expand) {
     result.branch = upper_.draft_branch(belief, task.flow.action, tolerance);
@@ -208,10 +220,13 @@ void Refiner::work_through_tasks(std::uint64_t quota) {
   std::vector<Task> batch;
   std::vector<Result> results;
   std::size_t done = 0;
-  double least = threshold_ * TUNE(RISE, 4.0);
-  const double top = tasks_.empty() ? 0.0 : tasks_.top().priority;
+  const double first = tasks_.empty() ? 0.0 : tasks_.top().priority;
+  double least = threshold_ * threshold_step;
   while (!tasks_.empty() && effort_.work() - start <= quota && !effort_.spent()) {
-    const std::size_t size = done == 0 ? 1 : std::min(effort_.batch_size((effort_.work() - start) / done), done);
+    const std::uint64_t used = effort_.work() - start;
+    const std::uint64_t cost = used / std::max<std::size_t>(done, 1) + 1;
+    const std::size_t size =
+        std::max<std::size_t>(1, std::min({effort_.batch_size(cost), done, (quota - used) / cost}));
     for (batch.clear(); batch.size() < size && !tasks_.empty(); tasks_.pop()) batch.push_back(tasks_.top());
     results.resize(batch.size());
     effort_.map(batch.size(), [&](std::size_t i) { results[i] = compute(batch[i]); });
@@ -219,9 +234,9 @@ void Refiner::work_through_tasks(std::uint64_t quota) {
     done += batch.size();
     least = std::min(least, batch.back().priority);
   }
-  threshold_ =
-      std::max(tasks_.empty() ? threshold_ * TUNE(FLOOR, 0.25) : std::max(least, threshold_ * TUNE(FLOOR, 0.25)),
-               std::max(dynamics_.residual(), std::min(threshold_ * 4, top * TUNE(TOP, 0.003))));
+  // Having finished a few large tasks is no reason to look at far smaller ones.
+  const double reached = std::max(tasks_.empty() ? 0.0 : least, 0.003 * first);
+  threshold_ = std::clamp(reached, threshold_ / threshold_step, threshold_ * threshold_step) + dynamics_.residual();
 }
 
 }  // namespace noisefloor::pomdp

@@ -23,7 +23,9 @@ class Refiner {
   Refiner(const Dynamics& dynamics, LowerBound& lower, UpperBound& upper, Effort& effort);
 
   /// Does one round of work for `roots`, and returns the points that it concerned, roughly by depth. Their values
-  /// are ready for `UpperBound::relax`. A vector must gain `margin` to be added.
+  /// are ready for `UpperBound::relax`. A vector must gain `margin` to be added. The more a round costs, its
+  /// `other_work`
+  /// included, the more points it adds.
   std::vector<std::uint32_t> refine(std::span<const Flow> roots, double gap, double margin, std::uint64_t other_work);
 
   /// Forgets how fine the errors were that the last round worked on.

@@ -14,7 +14,7 @@
 namespace noisefloor::pomdp {
 namespace {
 
-constexpr std::uint32_t kNone = std::numeric_limits<std::uint32_t>::max();
+constexpr std::uint32_t no_region = std::numeric_limits<std::uint32_t>::max();
 
 /// Finds the finest partition of the states in which, for each part, action and signal, the states
 /// reached lie in one part.
@@ -33,14 +33,14 @@ class Partition {
 
   /// Gives up, returning false, where the parts grow so slowly that it would take quadratic time.
   bool close() {
-    constexpr std::size_t kMostPasses = 32;
+    constexpr std::size_t most_passes = 32;
     for (const StartBelief& start : start_beliefs(model_)) join_successors(start.belief.states);
     for (std::uint32_t state = 0; state <= members_.size(); ++state) {
       for (; !queue_.empty(); queue_.pop_front()) {
         queued_[queue_.front()] = false;
         for (const std::uint32_t member : members_[queue_.front()]) visited_[member] = true;
         join_successors(members_[queue_.front()]);
-        if (visits_ > kMostPasses * members_.size()) return false;
+        if (visits_ > most_passes * members_.size()) return false;
       }
       if (state < members_.size() && !visited_[state]) enqueue(part(state));
     }
@@ -110,13 +110,13 @@ class Partition {
 /// For each state, a state that stands for its home.
 std::vector<std::uint32_t> home_labels(const FiniteModel& model) {
   // A block that fits in a vector or two gains nothing from being divided.
-  constexpr std::size_t kSmallBlock = 16;
+  constexpr std::size_t small_block = 16;
   const std::size_t block = model.block_size();
   std::vector<std::uint32_t> labels(state_count(model));
   for (std::size_t state = 0; state < labels.size(); ++state) {
     labels[state] = static_cast<std::uint32_t>(state / block * block);
   }
-  if (block <= kSmallBlock) return labels;
+  if (block <= small_block) return labels;
   if (Partition partition(model); partition.close()) {
     for (std::uint32_t state = 0; state < labels.size(); ++state) {
       labels[state] = partition.part(state);
@@ -133,10 +133,10 @@ Regions::Regions(const FiniteModel& model)
       home_row_(state_count(model)),
       wide_(state_count(model) / block_size_) {
   const std::vector<std::uint32_t> labels = home_labels(model);
-  std::vector<std::uint32_t> region_of_label(labels.size(), kNone);
+  std::vector<std::uint32_t> region_of_label(labels.size(), no_region);
   for (std::uint32_t state = 0; state < labels.size(); ++state) {
     std::uint32_t& region = region_of_label[labels[state]];
-    if (region == kNone) {
+    if (region == no_region) {
       region = static_cast<std::uint32_t>(states_.size());
       states_.emplace_back();
     }
@@ -153,7 +153,7 @@ Regions::Regions(const FiniteModel& model)
 }
 
 void Regions::add_wide_region(std::vector<std::uint32_t> states) {
-  if (enclosing(states) != kNone) return;
+  if (enclosing(states) != no_region) return;
   wide_[states.front() / block_size_].push_back(static_cast<std::uint32_t>(states_.size()));
   states_.push_back(std::move(states));
 }
@@ -172,7 +172,7 @@ std::uint32_t Regions::enclosing(std::span<const std::uint32_t> states) const {
   for (const std::uint32_t region : wide_[states.front() / block_size_]) {
     if (std::ranges::includes(states_[region], states)) return region;
   }
-  return kNone;
+  return no_region;
 }
 
 Belief Regions::localised(const SparseBelief& belief) const {

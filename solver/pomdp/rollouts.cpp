@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "solver/pomdp/tune.hpp"
-
 namespace noisefloor::pomdp {
 
 double Rollouts::uniform() { return static_cast<double>(random_() >> 11U) * 0x1p-53; }
@@ -19,35 +17,37 @@ std::size_t Rollouts::draw(std::size_t count, Weight weight) {
   return count - 1;
 }
 
-/// Each run mixes three guides in its own proportions: the controller; the informed bound, which seeks reward; and
-/// the best action for a state drawn from the belief, which sooner or later acts on every possibility.
+Rollouts::Temper Rollouts::draw_temper() {
+  Temper temper;
+  temper.exploration = uniform() < 0.3 ? 1.0 : 0.5 * uniform();
+  temper.by_state = uniform() < 0.5;
+  temper.randomness = 0.15 * uniform();
+  return temper;
+}
+
+std::uint32_t Rollouts::choose_action(const Belief& belief, const Temper& temper, std::uint32_t usual) {
+  if (uniform() < temper.randomness) return static_cast<std::uint32_t>(random_() % dynamics_.actions());
+  if (uniform() >= temper.exploration) return usual;
+  if (!temper.by_state) return points_.best_by_corners(belief).action;
+  const std::uint32_t row = belief.rows[draw(belief.rows.size(), [&](std::size_t i) { return belief.mass[i]; })];
+  return points_.best_by_corners({belief.region, {row}, {1.0}}).action;
+}
+
 std::vector<Belief> Rollouts::simulate(Belief belief, double gap) {
-  const std::size_t kLongest = TUNE(LONGEST, 100);
-  const double exploration = uniform() < TUNE(PURE, 0.3) ? 1.0 : uniform() * TUNE(EXPLORE, 0.5);
-  const bool by_state = uniform() < TUNE(BYSTATE, 0.5);
-  const double randomness = uniform() * TUNE(RAND, 0.15);
+  constexpr int most_steps = 100;
+  constexpr double negligible_share = 0.05;
+  const Temper temper = draw_temper();
   std::vector<Belief> path;
-  for (double weight = 1.0; path.size() < kLongest && !effort_.spent(); weight *= dynamics_.discount()) {
+  double weight = 1.0;
+  for (int step = 0; step < most_steps && !effort_.spent(); ++step, weight *= dynamics_.discount()) {
     const Choice controller = lower_.best(belief);
-    const BestAction informed = points_.best_by_corners(belief);
-    if (weight * (informed.value - controller.value) <= TUNE(DEPTH, 0.05) * gap) break;
-    std::uint32_t action = lower_.node(controller.node).action;
-    if (uniform() < exploration) {
-      action = informed.action;
-      if (by_state) {
-        const std::uint32_t row = belief.rows[draw(belief.rows.size(), [&](std::size_t i) { return belief.mass[i]; })];
-        action = points_.best_by_corners({belief.region, {row}, {1.0}}).action;
-      }
-    }
-    if (uniform() < randomness) action = static_cast<std::uint32_t>(random_() % dynamics_.actions());
+    if (weight * (points_.best_by_corners(belief).value - controller.value) <= negligible_share * gap) break;
+    if (path.empty() || path.back() != belief) path.push_back(belief);
+    const std::uint32_t action = choose_action(belief, temper, lower_.node(controller.node).action);
     const std::span<const Child> children = dynamics_.children(belief, action, buffer_);
-    Belief next = children[draw(children.size(), [&](std::size_t i) { return children[i].probability; })].belief;
-    if (next != belief)
-      path.push_back(std::exchange(belief, std::move(next)));
-    else if (exploration == 1.0 || uniform() < 0.1) {
-      path.push_back(belief);
-      break;
-    }
+    belief = children[draw(children.size(), [&](std::size_t i) { return children[i].probability; })].belief;
+    // A run that keeps coming back to the same belief has nothing more to show.
+    if (belief == path.back() && uniform() < 0.2) break;
   }
   return path;
 }
@@ -66,6 +66,7 @@ Backup Rollouts::back_up(const Belief& belief, double margin) const {
 }
 
 void Rollouts::run(std::span<const std::uint32_t> roots, double gap, double margin) {
+  // Enough runs side by side that a batch seldom holds two beliefs of the same one.
   std::vector<std::vector<Belief>> paths(effort_.batch_size(std::numeric_limits<std::uint32_t>::max()));
   std::size_t longest = 0;
   Belief spare;

@@ -23,6 +23,18 @@ class Rollouts {
   void run(std::span<const std::uint32_t> roots, double gap, double margin);
 
  private:
+  /// How one run strays from the controller. Each run draws its own, as no one kind suits every model.
+  struct Temper {
+    /// The chance of following the informed bound, which heads for reward.
+    double exploration = 0.0;
+    /// Whether to ask it about a state drawn from the belief, so as to act on every possibility sooner or later.
+    bool by_state = false;
+    /// The chance of any action at all, which finds those that only gather information.
+    double randomness = 0.0;
+  };
+
+  [[nodiscard]] Temper draw_temper();
+  [[nodiscard]] std::uint32_t choose_action(const Belief& belief, const Temper& temper, std::uint32_t usual);
   [[nodiscard]] std::vector<Belief> simulate(Belief belief, double gap);
   [[nodiscard]] Backup back_up(const Belief& belief, double margin) const;
   [[nodiscard]] double uniform();

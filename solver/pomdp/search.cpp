@@ -1,14 +1,19 @@
 #include "solver/pomdp/search.hpp"
 
 #include <algorithm>
-#include <cstdio>
+
 #include <numeric>
 
 #include "solver/pomdp/model_view.hpp"
-#include "solver/pomdp/tune.hpp"
 
 namespace noisefloor::pomdp {
 namespace {
+
+/// A new vector must gain this share of the gap, spread over the horizon.
+constexpr double least_gain = 0.1;
+/// Value and policy iteration stop within this share of the gap, or after so many sweeps.
+constexpr double iteration_tolerance = 0.01;
+constexpr std::size_t most_sweeps = 80;
 
 /// Keeps the history of one call.
 class Recorder {
@@ -52,10 +57,8 @@ void Solver::Search::prepare() {
 }
 
 std::uint32_t Solver::Search::point_at(Belief belief) {
-  Belief spare;
-  const std::optional<std::uint32_t> known = upper_.points().find(belief);
-  if (known && (upper_.points().is_corner(*known) || upper_.points().belief(*known, spare) == belief)) return *known;
-  return upper_.add(upper_.draft_leaf(std::move(belief)));
+  const std::optional<std::uint32_t> known = upper_.points().find_exactly(belief);
+  return known ? *known : upper_.add(upper_.draft_leaf(std::move(belief)));
 }
 
 Solver::Search::Goal Solver::Search::goal_at(std::uint32_t point, std::optional<std::uint32_t> action) {
@@ -111,81 +114,88 @@ Bounds Solver::Search::bounds(std::span<const Goal> goals, Demand demand) const 
   return overall;
 }
 
-Bounds Solver::Search::total(std::span<Goal* const> goals) const {
-  Bounds sum;
-  for (const Goal* goal : goals) {
-    const Bounds own = bounds(*goal);
-    sum.lower += goal->weight * own.lower;
-    sum.upper += goal->weight * own.upper;
-  }
-  return sum;
-}
-
 template <typename Body>
-bool Solver::Search::attend(Chore chore, std::span<Goal* const> goals, Body body) {
+bool Solver::Search::attend(Chore chore, std::span<const Goal> goals, Body body) {
   if (!schedule_.due(chore) || effort_.spent()) return false;
   const std::uint64_t start = effort_.work();
-  const double gap = total(goals).gap();
+  const double gap = bounds(goals, Demand::sum).gap();
   body();
-  schedule_.note_chore(chore, effort_.work() - start, gap - total(goals).gap());
+  schedule_.note_chore(chore, effort_.work() - start, gap - bounds(goals, Demand::sum).gap());
   return true;
 }
 
-void Solver::Search::round(std::span<Goal* const> goals, double gap) {
-  const double margin = std::max(TUNE(MARGIN, 0.1) * gap * (1.0 - dynamics_.discount()), dynamics_.residual());
-  lower_.set_resolution(gap * (1.0 - dynamics_.discount()));
-  const Bounds before = total(goals);
-  const std::uint64_t start = effort_.work();
+std::vector<std::uint32_t> Solver::Search::refine(std::span<const Goal> goals, double gap, double margin) {
   std::vector<Flow> roots;
-  for (const Goal* goal : goals)
-    roots.push_back({goal->point, goal->action.value_or(upper_.best(goal->point).action), goal->weight});
-  const std::vector<std::uint32_t> points = refiner_.refine(roots, gap, margin, relax_work_);
-  const std::uint64_t refined = effort_.work();
-  upper_.relax(points, TUNE(RTOL, 0.03) * gap, TUNE(RSW, 40));
-  relax_work_ = effort_.work() - refined;
-  const std::uint64_t refinement = effort_.work() - start;
+  roots.reserve(goals.size());
+  for (const Goal& goal : goals) {
+    roots.push_back({goal.point, goal.action.value_or(upper_.best(goal.point).action), goal.weight});
+  }
+  std::vector<std::uint32_t> points = refiner_.refine(roots, gap, margin, relax_work_);
+  const std::uint64_t start = effort_.work();
+  upper_.relax(points, 3.0 * iteration_tolerance * gap, most_sweeps / 2);
+  relax_work_ = effort_.work() - start;
+  return points;
+}
 
-  attend(Chore::relax_all, goals, [&] {
-    std::vector<std::uint32_t> all(upper_.points().size());
-    std::iota(all.begin(), all.end(), 0);
-    upper_.relax(all, TUNE(ATOL, 0.01) * gap, TUNE(ASW, 80));
-  });
+/// Points that the greedy policy has left keep old values, which would draw it back one round at a time.
+void Solver::Search::relax_all(double gap) {
+  std::vector<std::uint32_t> all(upper_.points().size());
+  std::iota(all.begin(), all.end(), 0);
+  upper_.relax(all, iteration_tolerance * gap, most_sweeps);
+}
+
+void Solver::Search::iterate_policy(std::span<Goal> goals, double gap) {
+  std::vector<std::uint32_t> nodes;
+  nodes.reserve(goals.size());
+  for (const Goal& goal : goals) nodes.push_back(pins_[goal.pin]);
+  lower_.iterate_policy(nodes, iteration_tolerance * gap);
+  for (Goal& goal : goals) raise(goal);
+}
+
+void Solver::Search::round(std::span<Goal> goals, double gap) {
+  const double gap_per_step = gap * (1.0 - dynamics_.discount());
+  const double margin = std::max(least_gain * gap_per_step, dynamics_.residual());
+  lower_.set_resolution(gap_per_step);
+  const Bounds before = bounds(goals, Demand::sum);
+  const std::uint64_t start = effort_.work();
+
+  const std::vector<std::uint32_t> points = refine(goals, gap, margin);
+  const std::uint64_t refinement = effort_.work() - start;
+  attend(Chore::relax_all, goals, [&] { relax_all(gap); });
   while (attend(Chore::simulate, {}, [&] { rollouts_.run(points, gap, margin); })) lower_.prune(pins_);
-  for (Goal* goal : goals) raise(*goal);
+  for (Goal& goal : goals) raise(goal);
   lower_.prune(pins_);
-  attend(Chore::iterate_policy, goals, [&] {
-    std::vector<std::uint32_t> nodes;
-    for (const Goal* goal : goals) nodes.push_back(pins_[goal->pin]);
-    lower_.iterate_policy(nodes, TUNE(LTOL, 0.01) * gap);
-    for (Goal* goal : goals) raise(*goal);
-  });
-  const Bounds after = total(goals);
+  attend(Chore::iterate_policy, goals, [&] { iterate_policy(goals, gap); });
+
+  const Bounds after = bounds(goals, Demand::sum);
   schedule_.note_round(refinement, effort_.work() - start, after.lower - before.lower, before.upper - after.upper);
 }
 
-Outcome Solver::Search::pursue(std::vector<Goal> goals, Demand demand, const Limits& limits) {
-  constexpr int kIdleRoundsToStall = 200;
-  Bounds reached = bounds(goals, demand);
-  Recorder recorder(limits);
-  const auto progress = [&] {
-    return Progress{effort_.seconds(), reached, lower_.offered(), upper_.points().size() - dynamics_.states(),
-                    effort_.work()};
-  };
-  recorder.record(progress());
-  effort_.watch([&] { recorder.record_if_due(progress()); });
+/// Keeps `reached` up to date.
+void Solver::Search::run_rounds(std::span<Goal> goals, Demand demand, double precision, Bounds& reached) {
+  constexpr int idle_rounds_to_stall = 200;
+  const double attainable = std::max(precision, 2.5 * dynamics_.allowance());
+  const auto is_open = [&](const Goal& goal) { return demand == Demand::sum || bounds(goal).gap() > attainable; };
   refiner_.restart();
-  const double attainable = std::max(limits.precision, 2.5 * dynamics_.allowance());
-  for (int idle_rounds = 0; reached.gap() > attainable && idle_rounds < kIdleRoundsToStall && !effort_.spent();) {
-    std::vector<Goal*> open;
-    for (Goal& goal : goals) {
-      if (demand == Demand::sum || bounds(goal).gap() > attainable) open.push_back(&goal);
-    }
+  for (int idle_rounds = 0; reached.gap() > attainable && idle_rounds < idle_rounds_to_stall && !effort_.spent();) {
     const std::size_t expansions = refiner_.expansions();
     const double gap = reached.gap();
-    round(open, gap);
+    round({goals.begin(), std::stable_partition(goals.begin(), goals.end(), is_open)}, gap);
     reached = bounds(goals, demand);
     idle_rounds = reached.gap() < gap || refiner_.expansions() > expansions ? 0 : idle_rounds + 1;
   }
+}
+
+Outcome Solver::Search::pursue(std::vector<Goal> goals, Demand demand, const Limits& limits) {
+  Bounds reached = bounds(goals, demand);
+  Recorder recorder(limits);
+  const auto progress = [&] {
+    const std::size_t points = upper_.points().size() - dynamics_.states();
+    return Progress{effort_.seconds(), reached, lower_.offered(), points, effort_.work()};
+  };
+  recorder.record(progress());
+  effort_.watch([&] { recorder.record_if_due(progress()); });
+  effort_.with_team([&] { run_rounds(goals, demand, limits.precision, reached); });
   effort_.watch({});
   recorder.record(progress());
   const StopReason reason = reached.gap() <= limits.precision ? StopReason::precision_reached
@@ -217,17 +227,17 @@ std::vector<Bounds> Solver::Search::action_bounds(const SparseBelief& belief) {
   const Belief local = dynamics_.regions().localised(belief);
   effort_.begin({});
   prepare();
-  Belief spare;
-  const std::uint32_t point = upper_.points().find(local).value_or(0);
-  const bool is_point = upper_.points().belief(point, spare) == local;
+  const std::uint32_t point = upper_.points().find_exactly(local).value_or(upper_.points().size());
   std::vector<Bounds> found;
   for (std::uint32_t action = 0; action < dynamics_.actions(); ++action) {
     Branch branch = upper_.draft_branch(local, action, 0.0);
     Bounds own{lower_.look_ahead(local, action).value, upper_.evaluate(branch)};
-    if (is_point) {
+    if (point < upper_.points().size()) {
       own.upper = std::min(own.upper, upper_.value(point, action));
       const auto pin = pin_of_goal_.find({point, action});
-      if (pin != pin_of_goal_.end()) own.lower = std::max(own.lower, lower_.value(pins_[pin->second], local));
+      if (pin != pin_of_goal_.end()) {
+        own.lower = std::max(own.lower, lower_.value(pins_[pin->second], local));
+      }
     }
     found.push_back({own.lower - dynamics_.allowance(), own.upper + dynamics_.allowance()});
   }
@@ -239,22 +249,10 @@ Witnesses Solver::Search::witnesses() {
   std::vector<std::uint32_t> roots = pins_;
   Witnesses witnesses{lower_.controller(roots), upper_.witness(), {}};
   const std::vector<StartBelief> starts = start_beliefs(dynamics_.model());
-  for (std::size_t i = 0; i < goals.size(); ++i)
+  for (std::size_t i = 0; i < goals.size(); ++i) {
     witnesses.start.push_back({starts[i].block, roots[goals[i].pin], goals[i].point});
+  }
   return witnesses;
 }
-
-Solver::Solver(const FiniteModel& model, int threads, std::uint64_t seed)
-    : search_(std::make_unique<Search>(model, threads, seed)) {}
-Solver::Solver(Solver&&) noexcept = default;
-Solver& Solver::operator=(Solver&&) noexcept = default;
-Solver::~Solver() = default;
-
-Outcome Solver::solve(const Limits& limits) { return search_->solve(limits); }
-Outcome Solver::tighten(std::span<const SparseBelief> beliefs, Target target, const Limits& limits) {
-  return search_->tighten(beliefs, target, limits);
-}
-std::vector<Bounds> Solver::action_bounds(const SparseBelief& belief) { return search_->action_bounds(belief); }
-Witnesses Solver::witnesses() { return search_->witnesses(); }
 
 }  // namespace noisefloor::pomdp

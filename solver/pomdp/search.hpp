@@ -51,12 +51,15 @@ class Solver::Search {
   [[nodiscard]] Bounds bounds(std::span<const Goal> goals, Demand demand) const;
 
   Outcome pursue(std::vector<Goal> goals, Demand demand, const Limits& limits);
-  void round(std::span<Goal* const> goals, double gap);
-  /// The weighted sum of the goals' bounds.
-  [[nodiscard]] Bounds total(std::span<Goal* const> goals) const;
+  void run_rounds(std::span<Goal> goals, Demand demand, double precision, Bounds& reached);
+  void round(std::span<Goal> goals, double gap);
+  /// Returns the points that it concerned.
+  std::vector<std::uint32_t> refine(std::span<const Goal> goals, double gap, double margin);
+  void relax_all(double gap);
+  void iterate_policy(std::span<Goal> goals, double gap);
   /// Does the chore if it is due, and says whether it was.
   template <typename Body>
-  bool attend(Chore chore, std::span<Goal* const> goals, Body body);
+  bool attend(Chore chore, std::span<const Goal> goals, Body body);
 
   Effort effort_;
   Dynamics dynamics_;

@@ -19,14 +19,14 @@ using Doubles = hn::Vec<Tag>;
 
 /// The column with the steepest improving edge, or 0 if there is none.
 HWY_INLINE std::size_t entering_column(const double* cells, std::size_t stride, std::size_t rows, std::size_t columns) {
-  constexpr double kLeastProfit = 1e-9;
+  constexpr double least_profit = 1e-9;
   const Tag tag;
   std::size_t best = 0;
   double best_slope = 0.0;
   for (std::size_t j = 1; j < columns; ++j) {
     const double* column = cells + j * stride;
     const double cost = column[rows];
-    if (cost > -kLeastProfit) continue;
+    if (cost > -least_profit) continue;
     Doubles squares = hn::Zero(tag);
     for (std::size_t i = 0; i < stride; i += hn::Lanes(tag)) {
       const Doubles entries = hn::Load(tag, column + i);
@@ -85,8 +85,8 @@ HWY_INLINE void exchange(double* cells, std::size_t stride, std::size_t columns,
 }
 
 /// Returns the number of pivots.
-std::size_t PivotToOptimum(double* cells, std::size_t stride, std::span<std::size_t> basic,
-                           std::span<std::size_t> non_basic) {
+std::size_t pivot_to_optimum(double* cells, std::size_t stride, std::span<std::size_t> basic,
+                             std::span<std::size_t> non_basic) {
   const std::size_t most_pivots = 3 * non_basic.size();
   std::size_t pivots = 0;
   for (; pivots < most_pivots; ++pivots) {
@@ -100,7 +100,7 @@ std::size_t PivotToOptimum(double* cells, std::size_t stride, std::span<std::siz
   return pivots;
 }
 
-void AddColumns(std::span<const double* const> sources, const double* factors, std::size_t stride, double* target) {
+void add_columns(std::span<const double* const> sources, const double* factors, std::size_t stride, double* target) {
   const Tag tag;
   for (std::size_t i = 0; i < stride; i += hn::Lanes(tag)) {
     Doubles even = hn::Load(tag, target + i);
@@ -123,8 +123,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace noisefloor::pomdp {
 
-HWY_EXPORT(PivotToOptimum);
-HWY_EXPORT(AddColumns);
+HWY_EXPORT(pivot_to_optimum);
+HWY_EXPORT(add_columns);
 
 void Simplex::reserve(std::size_t columns) {
   if (columns * stride_ <= capacity_) return;
@@ -164,13 +164,13 @@ void Simplex::add_column(std::uint32_t label, double profit, std::span<const dou
     sources_.push_back(column(j));
     factors_.push_back(entries[non_basic_[j]]);
   }
-  HWY_DYNAMIC_DISPATCH(AddColumns)(sources_, factors_.data(), stride_, added);
+  HWY_DYNAMIC_DISPATCH(add_columns)(sources_, factors_.data(), stride_, added);
   non_basic_.push_back(rows_ + label);
   work_ += sources_.size() * stride_;
 }
 
 void Simplex::optimise() {
-  const std::size_t pivots = HWY_DYNAMIC_DISPATCH(PivotToOptimum)(cells_.get(), stride_, basic_, non_basic_);
+  const std::size_t pivots = HWY_DYNAMIC_DISPATCH(pivot_to_optimum)(cells_.get(), stride_, basic_, non_basic_);
   work_ += (pivots + 1) * (non_basic_.size() + 16) * (stride_ + 16);
   forget_idle_columns();
 }

@@ -12,11 +12,11 @@ namespace noisefloor::solver {
 namespace {
 
 pomdp::Limits limits_of(const Options& options) {
-  constexpr int kMostThreads = 1024;
+  constexpr int most_threads = 1024;
   if (!(options.precision >= 0.0)) refuse("the precision is {}; it must be 0 or more", options.precision);
   if (!(options.seconds >= 0.0)) refuse("the time limit is {} seconds; it must be 0 or more", options.seconds);
-  if (options.threads < 1 || options.threads > kMostThreads) {
-    refuse("{} threads were asked for; the number must be from 1 to {}", options.threads, kMostThreads);
+  if (options.threads < 1 || options.threads > most_threads) {
+    refuse("{} threads were asked for; the number must be from 1 to {}", options.threads, most_threads);
   }
   pomdp::Limits limits;
   limits.precision = options.precision;

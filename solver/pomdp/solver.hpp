@@ -65,8 +65,8 @@ enum class Target { value, every_action };
 /// malformed, std::invalid_argument is thrown. No two calls may overlap, whatever they are.
 class Solver {
  public:
-  /// Cheap: the work starts with the first call. `model` must be valid, with a discount below 1,
-  /// and must outlive the solver.
+  /// Takes time linear in the model; the search starts with the first call. `model` must be valid, with a discount
+  /// below 1, and must outlive the solver.
   explicit Solver(const FiniteModel& model, int threads = 1, std::uint64_t seed = 0);
   Solver(const Solver&) = delete;
   Solver(Solver&&) noexcept;

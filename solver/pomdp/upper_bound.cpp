@@ -5,7 +5,6 @@
 
 #include "solver/pomdp/first_bounds.hpp"
 #include "solver/pomdp/fixed_point.hpp"
-#include "solver/pomdp/tune.hpp"
 
 namespace noisefloor::pomdp {
 namespace {

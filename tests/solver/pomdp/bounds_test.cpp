@@ -81,10 +81,10 @@ class BruteForce {
 };
 
 void check_overlap(const Bounds& solved, const Bounds& truth) {
-  constexpr double kRoundingOfTruth = 1e-11;
+  constexpr double rounding_of_truth = 1e-11;
   CHECK(solved.lower <= solved.upper);
-  CHECK(solved.lower <= truth.upper + kRoundingOfTruth);
-  CHECK(solved.upper >= truth.lower - kRoundingOfTruth);
+  CHECK(solved.lower <= truth.upper + rounding_of_truth);
+  CHECK(solved.upper >= truth.lower - rounding_of_truth);
 }
 
 /// The independent checker accepts the witnesses, and they prove `bounds` up to its own allowance for rounding.
@@ -171,18 +171,17 @@ TEST_CASE("long horizons and larger models give witnesses that check, and runs t
 TEST_CASE("when every state is observed, the bounds close on value iteration's answer") {
   const int seed = GENERATE(range(0, 10));
   Dice dice(3000 + seed);
-  constexpr std::uint32_t kStates = 20;
+  constexpr std::uint32_t states = 20;
   const FiniteModel model = test::random_model(
-      dice,
-      {.room_size = kStates, .visible_values = kStates, .actions = 3, .discount = 0.99, .transition_density = 0.1});
-  std::vector<double> values(kStates, 0.0);
+      dice, {.room_size = states, .visible_values = states, .actions = 3, .discount = 0.99, .transition_density = 0.1});
+  std::vector<double> values(states, 0.0);
   for (int sweep = 0; sweep < 4000; ++sweep) {
-    std::vector<double> next(kStates, -1e300);
+    std::vector<double> next(states, -1e300);
     for (std::size_t row = 0; row < model.reward.size(); ++row) {
       double value = model.reward[row];
       model.transition.for_each(
           row, [&](std::uint32_t reached, double moving) { value += 0.99 * moving * values[reached]; });
-      next[row % kStates] = std::max(next[row % kStates], value);
+      next[row % states] = std::max(next[row % states], value);
     }
     values = next;
   }

@@ -8,10 +8,10 @@ namespace {
 
 using Catch::Matchers::Contains;
 
-constexpr std::size_t kListen = 0;
-constexpr double kDiscount = 0.95;
-constexpr double kRight = 0.85;
-constexpr double kWrong = 1 - kRight;
+constexpr std::size_t listen = 0;
+constexpr double discount = 0.95;
+constexpr double right = 0.85;
+constexpr double wrong = 1 - right;
 
 /// Action 1 + d opens door d, and state d has the tiger behind it.
 Model tiger() {
@@ -19,12 +19,12 @@ Model tiger() {
   model.states = 2;
   model.actions = 3;
   model.observations = 2;
-  model.discount = kDiscount;
+  model.discount = discount;
   for (std::size_t state = 0; state < 2; ++state) {
-    model.transitions.push_back({kListen, state, state, 1.0});
-    model.rewards.push_back({kListen, state, -1.0});
+    model.transitions.push_back({listen, state, state, 1.0});
+    model.rewards.push_back({listen, state, -1.0});
     for (std::size_t door = 0; door < 2; ++door) {
-      model.emissions.push_back({kListen, state, door, door == state ? kRight : kWrong});
+      model.emissions.push_back({listen, state, door, door == state ? right : wrong});
       model.rewards.push_back({1 + door, state, door == state ? -100.0 : 10.0});
       for (std::size_t next = 0; next < 2; ++next) {
         model.transitions.push_back({1 + door, state, next, 0.5});
@@ -38,10 +38,10 @@ Model tiger() {
 /// The best policy listens until one door has been heard twice more than the other. Two sounds agree and are right,
 /// agree and are wrong, or cancel.
 double tiger_value() {
-  const double opening = kRight * kRight * 10 - kWrong * kWrong * 100;
-  const double agreeing = kRight * kRight + kWrong * kWrong;
-  const double twice = kDiscount * kDiscount;
-  return (-1 - kDiscount + twice * opening) / (1 - twice * (1 - agreeing) - twice * kDiscount * agreeing);
+  const double opening = right * right * 10 - wrong * wrong * 100;
+  const double agreeing = right * right + wrong * wrong;
+  const double twice = discount * discount;
+  return (-1 - discount + twice * opening) / (1 - twice * (1 - agreeing) - twice * discount * agreeing);
 }
 
 Options with_precision(double precision) {
@@ -61,9 +61,9 @@ TEST_CASE("a model built in code is solved to its value on paper") {
 TEST_CASE("the controller listens twice, then opens the other door") {
   const Solution solution = solve(tiger());
   const std::size_t once = solution.next_node(solution.start_node(), 0);
-  CHECK(solution.action(solution.start_node()) == kListen);
-  CHECK(solution.action(once) == kListen);
-  CHECK(solution.action(solution.next_node(once, 1)) == kListen);
+  CHECK(solution.action(solution.start_node()) == listen);
+  CHECK(solution.action(once) == listen);
+  CHECK(solution.action(solution.next_node(once, 1)) == listen);
   CHECK(solution.action(solution.next_node(once, 0)) == 2);
   CHECK(solution.action(solution.best_node(std::vector{0.0, 1.0})) == 1);
 }
@@ -71,7 +71,7 @@ TEST_CASE("the controller listens twice, then opens the other door") {
 TEST_CASE("each action's bounds hold its value at a belief that the search never met") {
   Solution solution = solve(tiger());
   const Bounds opening = solution.action_bounds(std::vector{0.3, 0.7})[1];
-  const double truth = 0.3 * -100 + 0.7 * 10 + kDiscount * tiger_value();
+  const double truth = 0.3 * -100 + 0.7 * 10 + discount * tiger_value();
   CHECK(opening.lower <= truth);
   CHECK(opening.upper >= truth);
   CHECK(opening.gap() <= 1e-3);

@@ -29,17 +29,17 @@ void on_every_target(Body body) {
 
 TEST_CASE("the panel kernels agree with plain loops") {
   const std::size_t width = GENERATE(1, 15, 16, 17, 49, 64, 150);
-  constexpr std::size_t kHeight = 11;
+  constexpr std::size_t height = 11;
   Dice dice(static_cast<int>(width));
-  Panels panels(kHeight);
+  Panels panels(height);
   for (std::size_t j = 0; j < width; ++j) {
     panels.append();
-    for (std::size_t i = 0; i < kHeight; ++i) panels.at(i, j) = to_single(dice.between(0.1, 1));
+    for (std::size_t i = 0; i < height; ++i) panels.at(i, j) = to_single(dice.between(0.1, 1));
   }
   // Negative weights make every score lower than the padding's zeros.
   const std::vector<std::uint32_t> rows{0, 3, 10};
   const std::vector<float> weights{-1.0F, -0.5F, -2.0F};
-  const std::vector<float> column(kHeight, 0.15F);
+  const std::vector<float> column(height, 0.15F);
   std::vector<float> scores;
   for (std::size_t j = 0; j < width; ++j)
     scores.push_back(-panels.at(0, j) - 0.5F * panels.at(3, j) - 2 * panels.at(10, j));
@@ -53,7 +53,7 @@ TEST_CASE("the panel kernels agree with plain loops") {
     panels.least_leads(column, leads);
     for (std::size_t j = 0; j < width; ++j) {
       std::vector<float> entries;
-      for (std::size_t i = 0; i < kHeight; ++i) entries.push_back(panels.at(i, j));
+      for (std::size_t i = 0; i < height; ++i) entries.push_back(panels.at(i, j));
       CHECK_THAT(inverses[j] * 0.15F * std::ranges::max(entries), WithinAbs(1.0, 1e-5));
       CHECK(std::max(leads[j], 0.0F) == std::max(std::ranges::min(entries) - 0.15F, 0.0F));
     }
@@ -122,17 +122,17 @@ TEST_CASE("the simplex method's answer is proved optimal by its own prices") {
 
 TEST_CASE("iteration ends on the side asked for, and soon, even at a discount near 1") {
   // x0 = 1 + g x1 and x1 = g x0, so x0 = 1 / (1 - g^2).
-  constexpr double kDiscount = 0.9999;
-  const double truth = 1 / (1 - kDiscount * kDiscount);
+  constexpr double discount = 0.9999;
+  const double truth = 1 / (1 - discount * discount);
   const Sweep sweep = [](std::vector<double>& x) {
-    x[0] = 1 + kDiscount * x[1];
-    x[1] = kDiscount * x[0];
+    x[0] = 1 + discount * x[1];
+    x[1] = discount * x[0];
     return true;
   };
   const Side side = GENERATE(Side::below, Side::above);
   const std::size_t sweeps = GENERATE(1, 2, 10);
   std::vector<double> values(2, GENERATE(0.0, 1e5));
-  REQUIRE(approach_fixed_point(values, sweep, {side, kDiscount, 1e-4, sweeps}));
+  REQUIRE(approach_fixed_point(values, sweep, {side, discount, 1e-4, sweeps}));
   CHECK((side == Side::above ? values[0] - truth : truth - values[0]) >= -1e-7);
   if (sweeps == 10) CHECK_THAT(values[0], WithinAbs(truth, 1e-3));
 }

@@ -1,0 +1,20 @@
+#include "solver/pomdp/solver.hpp"
+
+#include "solver/pomdp/search.hpp"
+
+namespace noisefloor::pomdp {
+
+Solver::Solver(const FiniteModel& model, int threads, std::uint64_t seed)
+    : search_(std::make_unique<Search>(model, threads, seed)) {}
+Solver::Solver(Solver&&) noexcept = default;
+Solver& Solver::operator=(Solver&&) noexcept = default;
+Solver::~Solver() = default;
+
+Outcome Solver::solve(const Limits& limits) { return search_->solve(limits); }
+Outcome Solver::tighten(std::span<const SparseBelief> beliefs, Target target, const Limits& limits) {
+  return search_->tighten(beliefs, target, limits);
+}
+std::vector<Bounds> Solver::action_bounds(const SparseBelief& belief) { return search_->action_bounds(belief); }
+Witnesses Solver::witnesses() { return search_->witnesses(); }
+
+}  // namespace noisefloor::pomdp
