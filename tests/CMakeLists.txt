@@ -21,7 +21,14 @@ function(noisefloor_tests folder)
   endif()
 endfunction()
 
+noisefloor_library(lattice_twin twin PUBLIC noisefloor::lattice Eigen3::Eigen)
+
 noisefloor_tests(base)
+noisefloor_tests(solver/scenario_files SHARED noisefloor::read noisefloor::terrain PkgConfig::stb)
+noisefloor_tests(solver/lattice noisefloor::lattice_twin PkgConfig::hwy OpenMP::OpenMP_CXX)
+noisefloor_tests(cover noisefloor::cover rapidcheck)
+set_tests_properties(cover PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+noisefloor_tests(certify/robot noisefloor::check noisefloor::lattice_twin noisefloor::summary noisefloor::validation)
 noisefloor_tests(solver/finite_files SHARED noisefloor::read)
 noisefloor_tests(certify/solution SHARED noisefloor::check noisefloor::policy noisefloor::read noisefloor::solver)
 noisefloor_tests(sim/runtime noisefloor::runtime noisefloor::table Eigen3::Eigen)
@@ -30,8 +37,22 @@ noisefloor_tests(sim/experiment SHARED noisefloor::experiment noisefloor::replay
                  OpenMP::OpenMP_CXX)
 
 noisefloor_program(robot_loop ${PROJECT_SOURCE_DIR}/examples/robot_loop.cpp noisefloor::runtime)
+noisefloor_program(solve_in_code ${PROJECT_SOURCE_DIR}/examples/solve_in_code.cpp noisefloor::solver)
 add_test(NAME robot_loop.table COMMAND noisefloor certify ${CMAKE_CURRENT_SOURCE_DIR}/sim/experiment/gate.toml
                                        --sigma-u 0.1 -o gate.h5)
 add_test(NAME robot_loop COMMAND robot_loop gate.h5 1.5 4.5)
 set_tests_properties(robot_loop.table PROPERTIES FIXTURES_SETUP gate)
 set_tests_properties(robot_loop PROPERTIES FIXTURES_REQUIRED gate)
+
+# Debian's own Python comes first, since that is the one with Debian's h5py.
+find_program(NOISEFLOOR_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+# noisefloor_pytests(FOLDER) runs a folder's tests of the built program. conftest.py has their fixtures.
+function(noisefloor_pytests folder)
+  add_test(NAME ${folder} COMMAND ${NOISEFLOOR_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  set_tests_properties(${folder} PROPERTIES ENVIRONMENT
+    "NOISEFLOOR=$<TARGET_FILE:noisefloor>;NOISEFLOOR_MPIRUN=$<$<BOOL:${MPI_C_FOUND}>:${MPIEXEC_EXECUTABLE}>")
+endfunction()
+
+noisefloor_pytests(cli)
+noisefloor_pytests(install)

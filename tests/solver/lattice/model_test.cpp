@@ -1,0 +1,120 @@
+#include <Eigen/Dense>
+#include <catch2/catch.hpp>
+#include <cmath>
+
+#include "solver/lattice/belief_costs.hpp"
+#include "solver/lattice/layout.hpp"
+#include "solver/lattice/transition.hpp"
+#include "tests/support/scenarios.hpp"
+
+using namespace noisefloor;
+using Catch::WithinAbs;
+using Catch::WithinRel;
+
+namespace {
+
+struct Moments {
+  double mass = 0;
+  double mean = 0;
+  double variance = 0;
+};
+
+Moments moments_of(const Taps& taps) {
+  Moments moments;
+  for (int i = 0; i < 3; ++i) {
+    moments.mass += taps.weight[i];
+    moments.mean += taps.weight[i] * taps.offset[i];
+  }
+  for (int i = 0; i < 3; ++i) moments.variance += taps.weight[i] * std::pow(taps.offset[i] - moments.mean, 2);
+  return moments;
+}
+
+BeliefCosts costs_of(const Scenario& scenario) {
+  const Terrain terrain = make_terrain(scenario);
+  return {scenario, terrain, lay_out_lattice(scenario, terrain)};
+}
+
+}  // namespace
+
+TEST_CASE("taps have the mean and variance asked for, or the least variance that whole steps allow") {
+  for (int eighths = -40; eighths <= 40; ++eighths) {
+    for (const double variance : {0.0, 0.01, 0.2, 0.26, 0.7, 0.99, 1.0, 1.01, 2.0, 7.3, 400.0}) {
+      const double mean = eighths / 8.0;
+      const Taps taps = moment_taps(mean, variance);
+      const double fraction = mean - std::floor(mean);
+      const Moments moments = moments_of(taps);
+      CAPTURE(mean, variance);
+      REQUIRE(std::ranges::min(taps.weight) >= 0);
+      REQUIRE_THAT(moments.mass, WithinAbs(1, 1e-15));
+      REQUIRE_THAT(moments.mean, WithinAbs(mean, 1e-12));
+      REQUIRE_THAT(moments.variance, WithinAbs(std::max(variance, fraction * (1 - fraction)), 1e-11));
+    }
+  }
+}
+
+TEST_CASE("the scalar filter settles where the three-state EKF does") {
+  const Robot robot = test::small_room().robot;
+  const Noise noise{GENERATE(0.01, 0.3, 2.0), GENERATE(0.05, 0.5)};
+  const double speed = GENERATE(0.0, 0.2, 3.0);
+  Eigen::Matrix3d motion = Eigen::Matrix3d::Identity();
+  motion(1, 2) = speed * robot.dt;
+  const Eigen::Matrix3d jitter = std::pow(robot.dt * noise.sigma_u, 2) * Eigen::Vector3d(1, 0, 1).asDiagonal();
+  Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();
+  for (int step = 0; step < 20000; ++step) {
+    covariance = motion * covariance * motion.transpose() + jitter;
+    const Eigen::Matrix2d innovation =
+        covariance.topLeftCorner<2, 2>() + noise.sigma_y * noise.sigma_y * Eigen::Matrix2d::Identity();
+    covariance -= (covariance.leftCols<2>() * innovation.inverse() * covariance.topRows<2>()).eval();
+  }
+  CHECK_THAT(steady_variance(robot, noise, speed), WithinRel(std::max(covariance(0, 0), covariance(1, 1)), 1e-8));
+}
+
+TEST_CASE("a decision's stencil keeps the total variance, and moves as the unicycle does") {
+  Scenario scenario = test::small_room(0.02);
+  scenario.lattice.spreads = 5;
+  const LatticeShape lattice = lay_out_lattice(scenario, make_terrain(scenario));
+  const Noise noise{0.2, 0.3};
+  const Transition transition(lattice, scenario.robot, noise);
+  constexpr std::size_t straight_ahead = 7;
+  const Stencil& stencil = transition.stencil(2 * lattice.headings + 1, straight_ahead);  // Heading north-east.
+  const Moments x = moments_of(stencil.x);
+  CHECK_THAT(x.mean * lattice.pitch, WithinAbs(0.5 * std::sqrt(0.5), 1e-12));
+
+  // What the fixes take from the belief's variance, they give to its mean.
+  const double after = stencil.spread_weight[0] * std::pow(lattice.spreads[stencil.lower_spread], 2) +
+                       stencil.spread_weight[1] * std::pow(lattice.spreads[stencil.lower_spread + 1], 2);
+  CHECK_THAT(after + x.variance * lattice.pitch * lattice.pitch,
+             WithinRel(std::pow(lattice.spreads[2], 2) + 5 * process_variance(scenario.robot, noise, 1), 1e-12));
+  CHECK_THAT(moments_of(stencil.heading).variance * std::pow(lattice.heading_step(), 2),
+             WithinRel(5 * 0.03 * 0.03, 1e-12));
+  CHECK_THAT(moments_of(transition.stencil(0, 2).heading).mean, WithinAbs(1, 1e-12));
+}
+
+TEST_CASE("beside a long wall the risk is the Gaussian's tail, at the worse of the node and the step's midpoint") {
+  Scenario scenario = test::small_room(0.1);
+  scenario.world.walls = {{-10, 1.25, 10, 10}};  // Grown, it begins at y = 1.
+  scenario.cost.distance = 0;
+  const BeliefCosts costs = costs_of(scenario);
+  const LatticeShape& lattice = costs.lattice();
+  const double spread = lattice.spreads.back();
+  const auto tail = [&](double metres) { return std::erfc(metres / spread / std::sqrt(2)) / 2; };
+  constexpr std::size_t full_speed = 7;
+
+  const Node facing = lattice.nearest({0.6, 0.6, std::numbers::pi / 2}, spread);
+  const Node leaving = lattice.nearest({0.6, 0.6, -std::numbers::pi / 2}, spread);
+  CHECK_THAT(1 - costs.survival(facing, Robot::stand_still), WithinRel(tail(0.4), 1e-5));
+  CHECK_THAT(1 - costs.survival(leaving, full_speed), WithinRel(tail(0.4), 1e-5));
+  CHECK_THAT(1 - costs.survival(facing, full_speed), WithinRel(tail(0.15), 1e-5));
+  CHECK_THAT(costs.reward(facing, full_speed), WithinRel(-1 - tail(0.15) * (20 + 0.93 / 0.07), 1e-9));
+}
+
+TEST_CASE("the lattice is cropped to the free space that is connected to the start") {
+  Scenario scenario = test::small_room(0.1);
+  scenario.world.bounds.y_max = 30;
+  scenario.world.walls.push_back({0, 2.25, 3, 2.5});
+  const LatticeShape lattice = lay_out_lattice(scenario, make_terrain(scenario));
+  CHECK(lattice.width == 31);
+  CHECK(lattice.height == 21);
+  CHECK(lattice.spreads.front() == 0.03);
+  CHECK_THAT(lattice.spreads.back(), WithinRel(std::sqrt(steady_variance(scenario.robot, {0.5, 0.3}, 1)), 1e-12));
+}
