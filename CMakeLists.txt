@@ -20,7 +20,7 @@ noisefloor_library(base base PUBLIC fmt::fmt PRIVATE Boost::headers)
 noisefloor_library(model solver/model PUBLIC noisefloor::base)
 noisefloor_library(belief solver/belief PUBLIC noisefloor::model)
 noisefloor_library(table certify/table PUBLIC noisefloor::model PRIVATE HDF5::HDF5 OpenSSL::Crypto)
-noisefloor_library(runtime sim/runtime PRIVATE noisefloor::table Eigen3::Eigen Boost::headers)
+noisefloor_library(runtime sim/runtime PRIVATE noisefloor::table noisefloor::belief Eigen3::Eigen Boost::headers)
 
 if(NOT NOISEFLOOR_RUNTIME_ONLY)
   noisefloor_library(read solver/model/read PUBLIC noisefloor::model
@@ -32,6 +32,7 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
   noisefloor_library(terrain solver/terrain PUBLIC noisefloor::model PRIVATE Boost::headers)
   noisefloor_library(vehicle sim/vehicle PUBLIC noisefloor::runtime noisefloor::terrain)
   noisefloor_library(experiment sim/experiment PUBLIC noisefloor::vehicle noisefloor::table PRIVATE OpenMP::OpenMP_CXX)
+  noisefloor_library(meta sim/meta PUBLIC noisefloor::runtime noisefloor::belief PRIVATE OpenMP::OpenMP_CXX)
   noisefloor_library(replay sim/replay PUBLIC noisefloor::runtime noisefloor::model)
   noisefloor_library(cover cover PUBLIC noisefloor::model PRIVATE Boost::headers OpenMP::OpenMP_CXX)
   noisefloor_library(sweep certify/sweep PUBLIC noisefloor::table noisefloor::cover PRIVATE OpenMP::OpenMP_CXX)
@@ -54,6 +55,7 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
     noisefloor::check
     noisefloor::robot
     noisefloor::finite
+    noisefloor::meta
     noisefloor::summary
     noisefloor::validation
     CLI11::CLI11 nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)

@@ -61,10 +61,8 @@ Playbook::Playbook(Table table, const RuntimeSettings& settings)
 }
 
 MyopicRule Playbook::myopic_rule() const {
-  std::vector<double> lipschitz;
-  lipschitz.reserve(table_.points.size());
-  for (const PointRecord& point : table_.points) lipschitz.push_back(point.summary.lipschitz);
-  return {CoverSelector(grid(), settings_, lipschitz), settings_, costs_, static_cast<double>(scenario().robot.hold)};
+  return {CoverSelector(grid(), settings_, lipschitz_by_point(table_)), settings_, costs_,
+          static_cast<double>(scenario().robot.hold)};
 }
 
 const ExcessMatrix& Playbook::excess(Score score, const Node& node, ExcessMatrix& scratch) const {

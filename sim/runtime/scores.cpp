@@ -18,4 +18,11 @@ ExcessMatrix proxy_excess(const NoiseGrid& grid, const ProxyGap& proxy) {
       grid.size(), 0, [&](auto truth, auto assumed) { return proxy(grid[truth].sigma_y, grid[assumed].sigma_y); });
 }
 
+std::vector<double> lipschitz_by_point(const Table& table) {
+  std::vector<double> lipschitz;
+  lipschitz.reserve(table.points.size());
+  for (const PointRecord& point : table.points) lipschitz.push_back(point.summary.lipschitz);
+  return lipschitz;
+}
+
 }  // namespace noisefloor

@@ -17,4 +17,7 @@ enum class Score { exact, bound, proxy };
 [[nodiscard]] ExcessMatrix theorem_excess(const Table& table);
 [[nodiscard]] ExcessMatrix proxy_excess(const NoiseGrid& grid, const ProxyGap& proxy);
 
+/// L_V at each grid point, as a CoverSelector takes it.
+[[nodiscard]] std::vector<double> lipschitz_by_point(const Table& table);
+
 }  // namespace noisefloor

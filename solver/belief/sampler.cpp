@@ -27,8 +27,6 @@ Step draw_step(const FiniteModel& model, std::uint32_t state, std::uint32_t acti
   return {next, model.signal(next, draw_column(model.observation, first_row + next, random))};
 }
 
-std::size_t horizon(double discount, double weight) {
-  return 1 + static_cast<std::size_t>(std::log(weight) / std::log(discount));
-}
+std::size_t horizon(double discount) { return 1 + static_cast<std::size_t>(std::log(1e-6) / std::log(discount)); }
 
 }  // namespace noisefloor

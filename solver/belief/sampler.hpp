@@ -19,7 +19,7 @@ struct Step {
 /// One step of the model. It always draws three numbers, so that two policies can meet the same luck.
 [[nodiscard]] Step draw_step(const FiniteModel& model, std::uint32_t state, std::uint32_t action, Random& random);
 
-/// The number of steps after which the discount has fallen under `weight`.
-[[nodiscard]] std::size_t horizon(double discount, double weight);
+/// The number of steps after which the discount has fallen to a millionth, and a simulated return counts as final.
+[[nodiscard]] std::size_t horizon(double discount);
 
 }  // namespace noisefloor

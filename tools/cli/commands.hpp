@@ -13,6 +13,7 @@ void declare_validate(Command& command);
 void declare_replay(Command& command);
 void declare_simulate(Command& command);
 
+void declare_meta(Command& command);
 void declare_solve(Command& command);
 
 }  // namespace noisefloor::cli

@@ -4,6 +4,7 @@
 #include "base/error.hpp"
 #include "certify/table/table_file.hpp"
 #include "tools/cli/commands.hpp"
+#include "tools/cli/finite_belief.hpp"
 #include "tools/cli/finite_output.hpp"
 #include "tools/cli/table_output.hpp"
 
@@ -20,7 +21,11 @@ ExitStatus info(const Arguments& arguments, const Common& common) {
     show_solution(arguments.table, arguments.belief, common.json);
     return ExitStatus::done;
   }
-  const Table table = read_table(arguments.table);
+  Table table = read_table(arguments.table);
+  if (table.header.finite && !arguments.belief.empty()) {
+    show_belief(std::move(table), arguments.belief, common.json);
+    return ExitStatus::done;
+  }
   if (!arguments.belief.empty()) refuse("--belief is for finite models, and {} is a robot's table", arguments.table);
   if (common.json) {
     print_json(table_json(table));

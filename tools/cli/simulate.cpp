@@ -4,8 +4,10 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "base/error.hpp"
 #include "base/files.hpp"
 #include "certify/table/table_file.hpp"
+#include "sim/experiment/finite_trial.hpp"
 #include "sim/experiment/robot_trial.hpp"
 #include "sim/experiment/runs_summary.hpp"
 #include "solver/model/read/runtime_file.hpp"
@@ -58,6 +60,22 @@ std::vector<MethodRuns> run_robot(const Arguments& arguments, Table table, const
                      [&](const Method& method, std::size_t trial) { return experiment.run(method, trial); });
 }
 
+std::vector<MethodRuns> run_finite(const Arguments& arguments, Table table, const RuntimeSettings& settings,
+                                   const Runs& runs) {
+  if (arguments.controller != "table") refuse("--controller {} is for a ground robot's table", arguments.controller);
+  const FinitePlaybook playbook(std::move(table));
+  const FiniteExperiment experiment{playbook, settings, runs.schedule, runs.seed};
+  for (const std::string& trigger : arguments.triggers) {
+    for (const std::string& estimator : arguments.estimators) experiment.require_possible({trigger, estimator});
+  }
+  std::vector<MethodRuns> methods = run_methods(
+      arguments, runs.schedule, [&](const Method& method, std::size_t trial) { return experiment.run(method, trial); });
+  for (MethodRuns& method : methods) {
+    for (Outcome& outcome : method.outcomes) outcome.crashed = outcome.arrived = not_given;
+  }
+  return methods;
+}
+
 Json as_json(const Estimate& estimate) {
   return {{"mean", estimate.mean}, {"sd", estimate.sd}, {"standard_error", estimate.standard_error()}};
 }
@@ -102,7 +120,8 @@ ExitStatus simulate(const Arguments& arguments, const Common& common) {
             read_schedule(arguments.schedule, table.header.grid.sigma_u.front()),
             {}};
   for (const std::string& warning : off_grid_warnings(runs.schedule, table.header.grid)) warn(warning);
-  runs.methods = run_robot(arguments, std::move(table), settings, runs);
+  const auto run = table.header.finite ? run_finite : run_robot;
+  runs.methods = run(arguments, std::move(table), settings, runs);
 
   if (!arguments.output.empty()) write_runs(arguments.output, runs);
   if (common.json) {

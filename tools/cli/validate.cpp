@@ -6,12 +6,14 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "base/error.hpp"
 #include "certify/summary/table_summary.hpp"
 #include "certify/table/table_file.hpp"
 #include "sim/runtime/proxy.hpp"
 #include "sim/validation/lattice_validation.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/cli/proxy_output.hpp"
+#include "tools/cli/validate_finite.hpp"
 
 namespace noisefloor::cli {
 namespace {
@@ -133,10 +135,15 @@ void print_stale_costs(const Table& table, std::vector<StaleValidation> pairs, s
 
 ExitStatus validate_table(const Arguments& arguments, const Common& common) {
   const ProxyCurve curve = arguments.proxy.empty() ? proxy_lipschitz : read_proxy_curve(arguments.proxy);
-  const Table table = read_table(arguments.table);
-  const ProxyVerdict verdict = judge_proxy(table, curve);
+  Table table = read_table(arguments.table);
   const std::size_t pair_trials =
       arguments.pair_trials != 0 ? arguments.pair_trials : std::min<std::size_t>(arguments.trials, 200);
+  if (table.header.finite) {
+    if (arguments.refine || !arguments.proxy.empty()) refuse("--refine and --proxy are for a ground robot's table");
+    validate_finite(std::move(table), {arguments.trials, common.seed}, pair_trials, common.json);
+    return ExitStatus::done;
+  }
+  const ProxyVerdict verdict = judge_proxy(table, curve);
   ProgressBar bar;
   const LatticeValidation validation = validate_lattice(
       table, {{arguments.trials, common.seed}, pair_trials, arguments.refine, common.memory_limit}, std::ref(bar));
