@@ -8,8 +8,8 @@
 
 namespace noisefloor {
 
-/// The most nodes that a model's ControllerGraph gets, so that evaluating one takes about the same time on any model.
-[[nodiscard]] std::size_t graph_size_limit(const FiniteModel& model);
+/// The most nodes that a ControllerGraph may have if evaluating it is to take about `work` nanoseconds.
+[[nodiscard]] std::size_t graph_size_limit(const FiniteModel& model, double work);
 
 /// The nodes of the lower witness that are likeliest to be visited from the start. An edge to a node that is left out
 /// goes instead to the kept node that is best at the belief it carries. If all reachable nodes fit, nothing changes.

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <limits>
 #include <map>
 #include <queue>
 
@@ -15,12 +16,13 @@ struct Kept {
 };
 
 struct Candidate {
-  double weight;  // The path's probability, discounted.
+  double weight;  // The product, along the path, of each signal's chance over that of the likeliest.
   std::size_t from;
   Successor edge;
   bool operator<(const Candidate& other) const { return weight < other.weight; }
 };
 
+// A likeliest signal costs a path nothing, so a plan that is begun is followed to its end, where its reward may lie.
 class Selection {
  public:
   Selection(const FiniteModel& model, const Witnesses& witnesses, std::size_t most_nodes)
@@ -52,11 +54,13 @@ class Selection {
  private:
   void keep(std::uint32_t node, DenseBelief belief, double weight) {
     std::map<std::uint32_t, double> chance;
+    double likeliest = std::numeric_limits<double>::min();
     for (const Child& child : children(model_, to_sparse(belief), controller_.nodes[node].action)) {
       chance[child.signal] = child.probability;
+      likeliest = std::max(likeliest, child.probability);
     }
     for (const Successor& edge : controller_.nodes[node].successors) {
-      frontier_.push({weight * model_.discount * chance[edge.signal], kept_.size(), edge});
+      frontier_.push({weight * chance[edge.signal] / likeliest, kept_.size(), edge});
     }
     index_.emplace(node, kept_.size());
     kept_.push_back({node, std::move(belief)});
@@ -93,9 +97,10 @@ std::uint32_t best_kept(const std::vector<double>& alpha, std::size_t nodes, con
 
 }  // namespace
 
-std::size_t graph_size_limit(const FiniteModel& model) {
+std::size_t graph_size_limit(const FiniteModel& model, double work) {
+  constexpr double sweeps = 100;
   const std::size_t work_per_node = model.states.size() * (model.observations.size() + 4 * model.actions.size());
-  return std::clamp<std::size_t>(10'000'000 / work_per_node, 16, 1024);
+  return static_cast<std::size_t>(std::clamp(work / sweeps / static_cast<double>(work_per_node), 32.0, 1024.0));
 }
 
 ControllerGraph cut_down(const FiniteModel& model, const Witnesses& witnesses, std::size_t most_nodes) {

@@ -30,7 +30,7 @@ double reward_lipschitz(const FiniteModel& model) {
     const auto [least, most] = std::ranges::minmax(std::span(model.reward).subspan(first, model.states.size()));
     widest = std::max(widest, most - least);
   }
-  return widest;
+  return widest * (1 + 1e-12);
 }
 
 std::optional<double> dobrushin_beta(const FiniteModel& model, bool executed_is_seen) {
@@ -43,7 +43,7 @@ std::optional<double> dobrushin_beta(const FiniteModel& model, bool executed_is_
     const double blur = least_overlap(model.observation, first, states, model.observations.size());
     beta = std::max(beta, (1 - mixing) * (3 - 2 * blur));
   }
-  return beta;
+  return beta + 1e-9;  // Covers the rounding of the overlaps.
 }
 
 }  // namespace noisefloor

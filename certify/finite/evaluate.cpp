@@ -4,9 +4,14 @@
 
 #include "certify/finite/controller_graph.hpp"
 #include "solver/belief/witness_bounds.hpp"
+#include "solver/pomdp/fixed_point.hpp"
 
 namespace noisefloor {
 namespace {
+
+// With fewer, the residual would swamp the values, so these are taken even when the budget is spent.
+constexpr std::size_t fewest_sweeps = 40;
+constexpr std::size_t most_sweeps = 100'000;
 
 // Backs up the nodes of a graph. Uniform noise fills every row of the observation matrix, so each row is split into a
 // part common to all observations, which needs one sum for all executed actions, and a sparse rest.
@@ -86,19 +91,14 @@ class GraphBackup {
   std::vector<double> on_arrival_;
 };
 
-// The least and the most that a backup adds to any value. If `in_place`, each result replaces the old values at once.
-ValueRange sweep(GraphBackup& backup, std::size_t states, std::vector<double>& values, bool in_place) {
-  ValueRange change{HUGE_VAL, -HUGE_VAL};
+// Backs up every node, last first, and hands `use` each old value with its result.
+template <class Use>
+void sweep(GraphBackup& backup, std::size_t states, std::vector<double>& values, const Use& use) {
   std::vector<double> fresh(states);
   for (std::size_t node = values.size() / states; node-- > 0;) {
     backup.back_up(node, values, fresh);
-    for (std::size_t state = 0; state < states; ++state) {
-      double& value = values[node * states + state];
-      change = {std::min(change.lower, fresh[state] - value), std::max(change.upper, fresh[state] - value)};
-      if (in_place) value = fresh[state];
-    }
+    for (std::size_t state = 0; state < states; ++state) use(values[node * states + state], fresh[state]);
   }
-  return change;
 }
 
 }  // namespace
@@ -108,18 +108,22 @@ GraphEvaluation evaluate(const FiniteModel& model, const ControllerGraph& graph,
   const std::size_t nodes = graph.controller.nodes.size();
   GraphBackup backup(model, graph.controller);
   std::vector<double> values(nodes * states);
-  do {
-    const ValueRange change = sweep(backup, states, values, true);
-    if (std::max(change.upper, -change.lower) <= tolerance * (1 - model.discount)) break;
+  std::size_t sweeps = 0;
+  const auto sweep_in_place = [&](std::vector<double>& iterate) {
+    if (++sweeps > fewest_sweeps && budget.spent()) return false;
+    sweep(backup, states, iterate, [](double& value, double fresh) { value = fresh; });
     budget.spend(static_cast<double>(nodes) * backup.work_per_node());
-  } while (!budget.spent());
+    return true;
+  };
+  pomdp::approach_fixed_point(values, sweep_in_place, {pomdp::Side::below, model.discount, tolerance, most_sweeps});
 
   GraphEvaluation result;
   result.values.values.assign(values.begin(), values.end());
   values.assign(result.values.values.begin(), result.values.values.end());
   Witnesses witnesses;
   witnesses.controller = with_values(graph, result.values, states);
-  witnesses.controller.residual = std::max(-sweep(backup, states, values, false).lower, 0.0);
+  double& residual = witnesses.controller.residual;
+  sweep(backup, states, values, [&](double value, double fresh) { residual = std::max(residual, value - fresh); });
   allow_for_checking(model, witnesses);
   result.values.residual = witnesses.controller.residual;
   const WitnessBounds bounds(model, witnesses);

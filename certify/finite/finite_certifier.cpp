@@ -19,7 +19,11 @@ namespace {
 constexpr double trial_work = 1e9;
 constexpr double simplex_work = 3e10;  // For each call to the solver.
 constexpr double explored_work = 4e9;
-constexpr double pair_work = 2e9;
+constexpr double pair_work = 1e9;
+
+// The shares of a time limit by which the points and the pairs end. The rest is for writing the table.
+constexpr double points_end = 0.5;
+constexpr double pairs_end = 0.9;
 
 double default_epsilon(const FiniteModel& model) {
   const auto [least, most] = std::ranges::minmax(model.reward);
@@ -115,34 +119,44 @@ std::uint64_t FiniteCertifier::bytes_per_task() const {
   return std::max<std::uint64_t>(options_.memory_limit / options_.threads, std::uint64_t{64} << 20);
 }
 
-Budget FiniteCertifier::budget(std::size_t tasks, double share, double work) const {
+std::size_t FiniteCertifier::workers() const {
+  return std::clamp<std::uint64_t>(options_.memory_limit / bytes_per_task(), 1, options_.threads);
+}
+
+Budget FiniteCertifier::next_budget(std::atomic<std::size_t>& begun, std::size_t tasks, double until,
+                                    double work) const {
   const std::uint64_t memory = std::min(options_.memory_limit, bytes_per_task()) / 2;
   if (!options_.seconds) return {Budget::unlimited, work, memory};
-  const std::size_t workers = std::clamp<std::uint64_t>(options_.memory_limit / bytes_per_task(), 1, options_.threads);
-  const std::size_t turns = (tasks + workers - 1) / workers;
-  return {*options_.seconds * share / static_cast<double>(turns), Budget::unlimited, memory};
+  const double elapsed = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  const std::size_t tasks_left = tasks - std::min(begun++, tasks - 1);
+  const std::size_t turns_left = (tasks_left + workers() - 1) / workers();
+  return {(*options_.seconds * until - elapsed) / static_cast<double>(turns_left), Budget::unlimited, memory};
 }
 
 PointRecord FiniteCertifier::certify_point(std::size_t point, const Progress& progress) const {
   const NoiseFamily& family = header_.finite->family;
   const FiniteModel model = model_at(family, header_.grid, point);
   const std::size_t points = header_.grid.size();
+  double work_per_pair = pair_work;
+  if (options_.seconds) {
+    const double seconds = *options_.seconds * (pairs_end - points_end) * static_cast<double>(workers());
+    work_per_pair =
+        0.5e9 * seconds / static_cast<double>(points * points);  // The other half goes on reading and writing.
+  }
   // The trial only estimates the number of pieces, so the limit here is looser than the one that chose the scope.
-  PointRecord record =
-      header_.scope == Scope::simplex
-          ? cover_simplex(model, header_.epsilon, 4 * options_.max_pieces, budget(points, 0.6, simplex_work), progress)
-          : cover_explored(model, header_.epsilon, options_.seed, budget(points, 0.55, explored_work), progress);
-  constexpr double rounding = 1e-9;
-  record.summary.reward_lipschitz =
-      reward_lipschitz(model) +
-      rounding * std::abs(std::ranges::max(model.reward, {}, [](double r) { return std::abs(r); }));
-  record.summary.beta = dobrushin_beta(model, family.kind == FamilyKind::seen).value_or(not_given) + rounding;
+  const CoverRequest request{header_.epsilon, 4 * options_.max_pieces, graph_size_limit(model, work_per_pair),
+                             options_.seed};
+  const bool simplex = header_.scope == Scope::simplex;
+  const Budget budget = next_budget(points_begun_, points, points_end, simplex ? simplex_work : explored_work);
+  PointRecord record = (simplex ? cover_simplex : cover_explored)(model, request, budget, progress);
+  record.summary.reward_lipschitz = reward_lipschitz(model);
+  record.summary.beta = dobrushin_beta(model, family.kind == FamilyKind::seen).value_or(not_given);
   return record;
 }
 
 PairRecord FiniteCertifier::certify_pair(std::size_t truth, const PointRecord& true_point, std::size_t assumed,
                                          const PointRecord& assumed_point, const Progress& progress) const {
-  const Budget allowed = budget(header_.grid.size() * header_.grid.size(), 0.2, pair_work);
+  const Budget allowed = next_budget(pairs_begun_, header_.grid.size() * header_.grid.size(), pairs_end, 2 * pair_work);
   const FiniteModel model = model_at(header_.finite->family, header_.grid, truth);
   const double tolerance = 1e-3 * header_.epsilon;
   GraphEvaluation evaluation = evaluate(model, assumed_point.finite.graph, tolerance, allowed);

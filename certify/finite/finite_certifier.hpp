@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -38,11 +40,15 @@ class FiniteCertifier final : public Certifier {
 
  private:
   void choose_scope();
-  /// For one of `tasks` that together have `share` of the time, or else for this much work.
-  [[nodiscard]] Budget budget(std::size_t tasks, double share, double work) const;
+  /// For the next of `tasks`, which must all end by a share `until` of the time; with no time limit, this much work.
+  [[nodiscard]] Budget next_budget(std::atomic<std::size_t>& begun, std::size_t tasks, double until, double work) const;
+  [[nodiscard]] std::size_t workers() const;
 
   TableHeader header_;
   FiniteCertifyOptions options_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  mutable std::atomic<std::size_t> points_begun_ = 0;
+  mutable std::atomic<std::size_t> pairs_begun_ = 0;
 };
 
 }  // namespace noisefloor

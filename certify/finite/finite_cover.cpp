@@ -142,16 +142,17 @@ Windows windows_around(const Cover& cover, const ActionBounds& bounds, double wi
 
 }  // namespace
 
-PointRecord cover_simplex(const FiniteModel& model, double epsilon, std::size_t most_pieces, Budget budget,
+PointRecord cover_simplex(const FiniteModel& model, const CoverRequest& request, Budget budget,
                           const Progress& progress) {
+  const double epsilon = request.epsilon;
   PointRecord record;
   FinitePoint& point = record.finite;
   pomdp::Solver solver(model);
   pomdp::Limits for_start = budget.until(0.1).limits(start_precision(epsilon));
   for_start.work = 200'000'000;  // The cover does not need a tight start value, and large witnesses slow it down.
   solver.solve(for_start);
-  bisect(model, solver, epsilon * (1 - 2 * margin), most_pieces, budget, point, progress);
-  point.graph = cut_down(model, point.witnesses, graph_size_limit(model));
+  bisect(model, solver, epsilon * (1 - 2 * margin), request.most_pieces, budget, point, progress);
+  point.graph = cut_down(model, point.witnesses, request.most_nodes);
 
   const std::size_t actions = model.actions.size();
   ItemBounds pieces(point.bisection.plan.size() / actions, actions);
@@ -170,14 +171,15 @@ PointRecord cover_simplex(const FiniteModel& model, double epsilon, std::size_t 
   return record;
 }
 
-PointRecord cover_explored(const FiniteModel& model, double epsilon, std::uint64_t seed, Budget budget,
+PointRecord cover_explored(const FiniteModel& model, const CoverRequest& request, Budget budget,
                            const Progress& progress) {
+  const double epsilon = request.epsilon;
   PointRecord record;
   FinitePoint& point = record.finite;
   pomdp::Solver solver(model);
   solver.solve(budget.until(0.3).limits(start_precision(epsilon)));
   progress("exploring", 0.3);
-  point.graph = cut_down(model, solver.witnesses(), graph_size_limit(model));
+  point.graph = cut_down(model, solver.witnesses(), request.most_nodes);
   const std::size_t most_beliefs = std::clamp<std::size_t>(4'000'000 / model.reward.size(), 64, 4096);
   const ExploredGraph explored(model, point.graph, most_beliefs, budget.until(0.45));
   point.exploration = explored.tree();
@@ -197,7 +199,7 @@ PointRecord cover_explored(const FiniteModel& model, double epsilon, std::uint64
   summary.lipschitz = widest_span(model, point.witnesses, all_nodes);
   summary.lipschitz_slack = summary.diameter = summary.cells > 0 ? epsilon : 0;
   summary.covered_share = explored.covered_share(record.cover);
-  const Estimate sampled = sample_covered_share(model, point, seed, budget.until(1));
+  const Estimate sampled = sample_covered_share(model, point, request.seed, budget.until(1));
   summary.covered_estimate = sampled.mean;
   summary.covered_error = sampled.standard_error();
   return record;

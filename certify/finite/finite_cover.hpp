@@ -10,12 +10,19 @@
 
 namespace noisefloor {
 
-/// Throws InputError when epsilon cannot be met within `most_pieces` and the budget.
-[[nodiscard]] PointRecord cover_simplex(const FiniteModel& model, double epsilon, std::size_t most_pieces,
-                                        Budget budget, const Progress& progress);
+struct CoverRequest {
+  double epsilon = 0;
+  std::size_t most_pieces = 0;  ///< In scope simplex.
+  std::size_t most_nodes = 0;   ///< Of the ControllerGraph.
+  std::uint64_t seed = 0;       ///< For the estimate of the covered share.
+};
+
+/// Throws InputError when epsilon cannot be met within the pieces and the budget.
+[[nodiscard]] PointRecord cover_simplex(const FiniteModel& model, const CoverRequest& request, Budget budget,
+                                        const Progress& progress);
 
 /// Covers what it can within the budget, which may be nothing.
-[[nodiscard]] PointRecord cover_explored(const FiniteModel& model, double epsilon, std::uint64_t seed, Budget budget,
+[[nodiscard]] PointRecord cover_explored(const FiniteModel& model, const CoverRequest& request, Budget budget,
                                          const Progress& progress);
 
 }  // namespace noisefloor

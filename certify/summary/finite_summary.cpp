@@ -31,10 +31,9 @@ std::string describe_cells(const Table& table) {
   const auto share = [](const PointRecord& point) { return point.summary.covered_share; };
   return fmt::format(
       "Guaranteed, for the POMDP itself: the bounds on V*; and at a belief that lies in a cell, the cell's action is "
-      "within {} (twice epsilon) of the best. Depending on the noise level, at least {} to {} of the controller's "
-      "discounted steps lie in cells. Other beliefs have no cell, so the floor does not hold for this table.",
-      format_up(2 * header.epsilon), percent_at_least(share(*std::ranges::min_element(table.points, {}, share))),
-      percent_at_least(share(*std::ranges::max_element(table.points, {}, share))));
+      "within {} (twice epsilon) of the best. At every noise level at least {} of the controller's discounted "
+      "steps lie in cells. Other beliefs have no cell, so the floor does not hold for this table.",
+      format_up(2 * header.epsilon), percent_at_least(share(*std::ranges::min_element(table.points, {}, share))));
 }
 
 std::string describe_controller_loss(const Table& table) {
