@@ -56,6 +56,16 @@ double LowerBound::value(std::uint32_t node, const Belief& belief) const {
                                [&](std::uint32_t row, double mass) { return values[row] * mass; });
 }
 
+void LowerBound::set_resolution(double resolution) {
+  resolution_ = resolution;
+  if (backups_ < 100) return;
+  // Where the gap is mostly the upper bound's, a fixed share of it would keep the policy from improving.
+  const bool few = gainful_backups_ * 20 < backups_;
+  margin_share_ = std::clamp(margin_share_ * (few ? 0.5 : 2.0), 1e-3, largest_margin_share);
+  backups_ = 0;
+  gainful_backups_ = 0;
+}
+
 Choice LowerBound::best(const Belief& belief) const {
   thread_local std::vector<float> weights;
   weights.resize(belief.mass.size());
@@ -133,10 +143,12 @@ Choice LowerBound::commit(Backup& backup) {
     nodes_[index].last_chosen = ++offers_[nodes_[index].region].choices;
   };
   for (const Choice& choice : backup.lookahead.choices) note_choice(choice.node);
+  ++backups_;
   if (backup.node.values.empty()) {
     note_choice(backup.before.node);
     return backup.before;
   }
+  ++gainful_backups_;
   const std::uint32_t index = store(std::exchange(backup.node, {}));
   offer(index);
   Offer& grown = offers_[nodes_[index].region];

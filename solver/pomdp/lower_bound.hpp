@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -71,8 +72,11 @@ class LowerBound {
   /// `belief` lies in the node's region.
   [[nodiscard]] double value(std::uint32_t node, const Belief& belief) const;
 
-  /// Differences of value that are smaller than this may go unnoticed by `best`.
-  void set_resolution(double resolution) { resolution_ = resolution; }
+  /// Sets the scale of what matters: the gap, spread over the horizon. Smaller differences may go unnoticed by `best`,
+  /// and a new node must gain a share of it, which shrinks while few nodes do.
+  void set_resolution(double resolution);
+  /// What a new node must gain.
+  [[nodiscard]] double margin() const { return std::max(margin_share_ * resolution_, dynamics_.residual()); }
   /// The best node on offer, to within the resolution. Its value is exact.
   [[nodiscard]] Choice best(const Belief& belief) const;
   [[nodiscard]] Lookahead look_ahead(const Belief& belief, std::uint32_t action) const;
@@ -95,6 +99,8 @@ class LowerBound {
   [[nodiscard]] Controller controller(std::span<std::uint32_t> roots) const;
 
  private:
+  static constexpr double largest_margin_share = 0.1;
+
   /// The nodes on offer in one region.
   struct Offer {
     explicit Offer(std::size_t rows) : panels(rows), centre(rows) {}
@@ -134,6 +140,10 @@ class LowerBound {
   /// The regions whose offers wait to be pruned.
   std::vector<std::uint32_t> crowded_;
   double resolution_ = std::numeric_limits<double>::infinity();
+  double margin_share_ = largest_margin_share;
+  /// Since `margin_share_` was last reviewed.
+  std::size_t backups_ = 0;
+  std::size_t gainful_backups_ = 0;
   std::size_t offered_ = 0;
   std::size_t stored_since_collection_ = 0;
 };

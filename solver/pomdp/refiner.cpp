@@ -25,10 +25,9 @@ constexpr double truncation = 0.1;
 Refiner::Refiner(const Dynamics& dynamics, LowerBound& lower, UpperBound& upper, Effort& effort)
     : dynamics_(dynamics), lower_(lower), upper_(upper), effort_(effort), spreader_(dynamics, upper, effort) {}
 
-std::vector<std::uint32_t> Refiner::refine(std::span<const Flow> roots, double gap, double margin,
-                                           std::uint64_t other_work) {
+std::vector<std::uint32_t> Refiner::refine(std::span<const Flow> roots, double gap, std::uint64_t other_work) {
   const std::uint64_t start = effort_.work();
-  margin_ = margin;
+
   if (threshold_ == 0.0 || threshold_ > gap) threshold_ = 0.1 * gap;
   estimate_new_points();
   std::vector<Flow> flows = spreader_.spread(roots, estimates_, threshold_ / 2.0);
@@ -60,7 +59,7 @@ void Refiner::estimate_new_points() {
 }
 
 Backup Refiner::back_up(const Belief& belief, std::uint32_t action) const {
-  return lower_.back_up(belief, lower_.best(belief), lower_.look_ahead(belief, action), margin_);
+  return lower_.back_up(belief, lower_.best(belief), lower_.look_ahead(belief, action), lower_.margin());
 }
 
 void Refiner::commit(const Flow& flow, Backup& backup) {

@@ -23,10 +23,10 @@ class Refiner {
   Refiner(const Dynamics& dynamics, LowerBound& lower, UpperBound& upper, Effort& effort);
 
   /// Does one round of work for `roots`, and returns the points that it concerned, roughly by depth. Their values
-  /// are ready for `UpperBound::relax`. A vector must gain `margin` to be added. The more a round costs, its
+  /// are ready for `UpperBound::relax`.  The more a round costs, its
   /// `other_work`
   /// included, the more points it adds.
-  std::vector<std::uint32_t> refine(std::span<const Flow> roots, double gap, double margin, std::uint64_t other_work);
+  std::vector<std::uint32_t> refine(std::span<const Flow> roots, double gap, std::uint64_t other_work);
 
   /// Forgets how fine the errors were that the last round worked on.
   void restart() { threshold_ = 0.0; }
@@ -92,7 +92,7 @@ class Refiner {
   std::vector<Flow> grown_;
   /// The priority at which the last round ended.
   double threshold_ = 0.0;
-  double margin_ = 0.0;
+
   std::size_t expansions_ = 0;
 };
 

@@ -52,20 +52,20 @@ std::vector<Belief> Rollouts::simulate(Belief belief, double gap) {
   return path;
 }
 
-Backup Rollouts::back_up(const Belief& belief, double margin) const {
+Backup Rollouts::back_up(const Belief& belief) const {
   const Choice before = lower_.best(belief);
   const std::vector<double> ceilings = points_.values_by_corners(belief);
   const std::uint32_t usual = lower_.node(before.node).action;
   Lookahead best = lower_.look_ahead(belief, usual);
   for (std::uint32_t action = 0; action < dynamics_.actions(); ++action) {
-    if (action == usual || ceilings[action] <= best.value + margin) continue;
+    if (action == usual || ceilings[action] <= best.value + lower_.margin()) continue;
     Lookahead other = lower_.look_ahead(belief, action);
     if (other.value > best.value) best = std::move(other);
   }
-  return lower_.back_up(belief, before, std::move(best), margin);
+  return lower_.back_up(belief, before, std::move(best), lower_.margin());
 }
 
-void Rollouts::run(std::span<const std::uint32_t> roots, double gap, double margin) {
+void Rollouts::run(std::span<const std::uint32_t> roots, double gap) {
   // Enough runs side by side that a batch seldom holds two beliefs of the same one.
   std::vector<std::vector<Belief>> paths(effort_.batch_size(std::numeric_limits<std::uint32_t>::max()));
   std::size_t longest = 0;
@@ -81,7 +81,7 @@ void Rollouts::run(std::span<const std::uint32_t> roots, double gap, double marg
     }
   }
   effort_.run(
-      beliefs.size(), [&](std::size_t i) { return back_up(*beliefs[i], margin); },
+      beliefs.size(), [&](std::size_t i) { return back_up(*beliefs[i]); },
       [&](std::size_t /*i*/, Backup backup) { lower_.commit(backup); });
 }
 

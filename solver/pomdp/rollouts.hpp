@@ -19,8 +19,8 @@ class Rollouts {
       : dynamics_(dynamics), lower_(lower), points_(points), effort_(effort), random_(seed) {}
 
   /// Simulates from some of the points `roots` until what is left of the gap is negligible beside `gap`, and backs up
-  /// each belief on the way, deepest first. A vector must gain `margin` to be added.
-  void run(std::span<const std::uint32_t> roots, double gap, double margin);
+  /// each belief on the way, deepest first.
+  void run(std::span<const std::uint32_t> roots, double gap);
 
  private:
   /// How one run strays from the controller. Each run draws its own, as no one kind suits every model.
@@ -36,7 +36,7 @@ class Rollouts {
   [[nodiscard]] Temper draw_temper();
   [[nodiscard]] std::uint32_t choose_action(const Belief& belief, const Temper& temper, std::uint32_t usual);
   [[nodiscard]] std::vector<Belief> simulate(Belief belief, double gap);
-  [[nodiscard]] Backup back_up(const Belief& belief, double margin) const;
+  [[nodiscard]] Backup back_up(const Belief& belief) const;
   [[nodiscard]] double uniform();
   /// An index drawn by `weight`, which sums to 1 over [0, count).
   template <typename Weight>

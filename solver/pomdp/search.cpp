@@ -9,8 +9,6 @@
 namespace noisefloor::pomdp {
 namespace {
 
-/// A new vector must gain this share of the gap, spread over the horizon.
-constexpr double least_gain = 0.1;
 /// Value and policy iteration stop within this share of the gap, or after so many sweeps.
 constexpr double iteration_tolerance = 0.01;
 constexpr std::size_t most_sweeps = 80;
@@ -124,13 +122,13 @@ bool Solver::Search::attend(Chore chore, std::span<const Goal> goals, Body body)
   return true;
 }
 
-std::vector<std::uint32_t> Solver::Search::refine(std::span<const Goal> goals, double gap, double margin) {
+std::vector<std::uint32_t> Solver::Search::refine(std::span<const Goal> goals, double gap) {
   std::vector<Flow> roots;
   roots.reserve(goals.size());
   for (const Goal& goal : goals) {
     roots.push_back({goal.point, goal.action.value_or(upper_.best(goal.point).action), goal.weight});
   }
-  std::vector<std::uint32_t> points = refiner_.refine(roots, gap, margin, relax_work_);
+  std::vector<std::uint32_t> points = refiner_.refine(roots, gap, relax_work_);
   const std::uint64_t start = effort_.work();
   upper_.relax(points, 3.0 * iteration_tolerance * gap, most_sweeps / 2);
   relax_work_ = effort_.work() - start;
@@ -153,16 +151,14 @@ void Solver::Search::iterate_policy(std::span<Goal> goals, double gap) {
 }
 
 void Solver::Search::round(std::span<Goal> goals, double gap) {
-  const double gap_per_step = gap * (1.0 - dynamics_.discount());
-  const double margin = std::max(least_gain * gap_per_step, dynamics_.residual());
-  lower_.set_resolution(gap_per_step);
+  lower_.set_resolution(gap * (1.0 - dynamics_.discount()));
   const Bounds before = bounds(goals, Demand::sum);
   const std::uint64_t start = effort_.work();
 
-  const std::vector<std::uint32_t> points = refine(goals, gap, margin);
+  const std::vector<std::uint32_t> points = refine(goals, gap);
   const std::uint64_t refinement = effort_.work() - start;
   attend(Chore::relax_all, goals, [&] { relax_all(gap); });
-  while (attend(Chore::simulate, {}, [&] { rollouts_.run(points, gap, margin); })) lower_.prune(pins_);
+  while (attend(Chore::simulate, {}, [&] { rollouts_.run(points, gap); })) lower_.prune(pins_);
   for (Goal& goal : goals) raise(goal);
   lower_.prune(pins_);
   attend(Chore::iterate_policy, goals, [&] { iterate_policy(goals, gap); });

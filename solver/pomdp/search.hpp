@@ -54,7 +54,7 @@ class Solver::Search {
   void run_rounds(std::span<Goal> goals, Demand demand, double precision, Bounds& reached);
   void round(std::span<Goal> goals, double gap);
   /// Returns the points that it concerned.
-  std::vector<std::uint32_t> refine(std::span<const Goal> goals, double gap, double margin);
+  std::vector<std::uint32_t> refine(std::span<const Goal> goals, double gap);
   void relax_all(double gap);
   void iterate_policy(std::span<Goal> goals, double gap);
   /// Does the chore if it is due, and says whether it was.
