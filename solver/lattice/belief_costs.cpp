@@ -88,7 +88,8 @@ BeliefCosts::BeliefCosts(const Scenario& scenario, const Terrain& terrain, Latti
       discount_(scenario.cost.discount),
       goal_(lattice_.nearest({scenario.world.goal.x, scenario.world.goal.y}, 0)),
       value_scale_(scenario.cost.crash + std::ranges::max(terrain.running_cost) / (1 - discount_)),
-      margin_(scenario.world.has_obstacles() ? std::ceil(scenario.robot.step_length() / 2 / lattice_.pitch) + 1 : 0) {
+      margin_y_(scenario.world.has_obstacles() ? std::ceil(scenario.robot.step_length() / 2 / lattice_.pitch) + 1 : 0),
+      margin_x_(whole_chunks(margin_y_)) {
   const double extent = (terrain.width + terrain.height) * terrain.resolution;
   rounding_allowance_ = value_scale_ * std::numeric_limits<double>::epsilon() *
                         (4096 + 64 * scenario.robot.hold + 8 * extent / std::min(lattice_.spreads[0], lattice_.pitch));
@@ -101,8 +102,8 @@ BeliefCosts::BeliefCosts(const Scenario& scenario, const Terrain& terrain, Latti
   }
 
   const std::size_t spreads = lattice_.spreads.size();
-  const std::size_t width = lattice_.width + 2 * margin_;
-  const std::size_t height = lattice_.height + 2 * margin_;
+  const std::size_t width = lattice_.width + margin_x_ + margin_y_;
+  const std::size_t height = lattice_.height + 2 * margin_y_;
   const double pitch = lattice_.pitch;
   const Position origin = to_frame(terrain.origin, lattice_.origin.position());
   std::vector<std::vector<double>> running(spreads);
@@ -116,8 +117,8 @@ BeliefCosts::BeliefCosts(const Scenario& scenario, const Terrain& terrain, Latti
           Smoother(terrain, origin, pitch, lattice_.width, lattice_.height, spread)(terrain.running_cost);
     }
     if (scenario.world.has_obstacles()) {
-      const Position first{origin.x + ((plane & 1) * 0.5 - margin_) * pitch,
-                           origin.y + ((plane & 2) * 0.25 - margin_) * pitch};
+      const Position first{origin.x + ((plane & 1) * 0.5 - margin_x_) * pitch,
+                           origin.y + ((plane & 2) * 0.25 - margin_y_) * pitch};
       const Smoother smooth(terrain, first, pitch, width, height, spread);
       losses[plane] = smooth(loss);
       risks[plane] = smooth(blocked);
@@ -145,11 +146,11 @@ void BeliefCosts::place_midpoints(const Robot& robot) {
   for (std::size_t plane = 0; plane < lattice_.planes(); ++plane) {
     for (std::size_t action = 0; action < Robot::actions; ++action) {
       FieldPlace place = at_node(plane);
-      if (margin_ > 0) {
+      if (margin_y_ > 0) {
         const double heading = plane % lattice_.headings * lattice_.heading_step();
         const Position midpoint = displacement(robot, robot.control(action), heading, robot.hold / 2.0);
-        const std::size_t half_x = 2 * margin_ + nearest_offset(2 * midpoint.x / lattice_.pitch);
-        const std::size_t half_y = 2 * margin_ + nearest_offset(2 * midpoint.y / lattice_.pitch);
+        const std::size_t half_x = 2 * margin_x_ + nearest_offset(2 * midpoint.x / lattice_.pitch);
+        const std::size_t half_y = 2 * margin_y_ + nearest_offset(2 * midpoint.y / lattice_.pitch);
         place = {place.plane + half_x % 2 + 2 * (half_y % 2), half_x / 2, half_y / 2};
       }
       midpoints_.push_back(place);

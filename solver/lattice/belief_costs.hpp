@@ -12,7 +12,7 @@
 namespace noisefloor {
 
 /// Means over Gaussian beliefs. Crashes are also tabulated between nodes: those fields have four planes a spread,
-/// shifted by half a pitch in neither axis, x, y and both, and `margin` extra nodes all round.
+/// shifted by half a pitch in neither axis, x, y and both, and extra nodes all round.
 template <class Real>
 struct CostFields {
   Field<Real> running;     ///< The running cost, by spread.
@@ -53,7 +53,7 @@ class BeliefCosts {
     }
   }
   [[nodiscard]] FieldPlace at_node(std::size_t plane) const {
-    return {4 * (plane / lattice_.headings), margin_, margin_};
+    return {4 * (plane / lattice_.headings), margin_x_, margin_y_};
   }
   [[nodiscard]] FieldPlace at_midpoint(std::size_t plane, std::size_t action) const {
     return midpoints_[plane * Robot::actions + action];
@@ -76,7 +76,8 @@ class BeliefCosts {
   Node goal_;
   double value_scale_;
   double rounding_allowance_;
-  std::size_t margin_;
+  std::size_t margin_y_;  ///< Extra nodes on each side of the crash fields.
+  std::size_t margin_x_;  ///< On the left there are more, which keeps node (0, 0) aligned.
   std::vector<FieldPlace> midpoints_;
   CostFields<double> double_;
   CostFields<float> single_;

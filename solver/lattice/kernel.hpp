@@ -38,12 +38,21 @@ enum class Merge {
   where_chosen,  ///< Only at the nodes whose policy is this action.
 };
 
+/// A kernel's scratch space, as its vector routines see it.
+template <class Real>
+struct KernelBuffers {
+  Real* band;
+  Real* mixed;  ///< Three buffers, `mixed_size` apart.
+  std::size_t stride;
+  std::size_t mixed_size;
+};
+
 /// Bellman backups on vector instructions, chosen at run time. It holds scratch space, so each thread needs its own.
 /// Backed-up values collect in a band: a buffer with the lattice's columns and the rows of the current block.
 template <class Real>
 class Kernel {
  public:
-  /// Actions of one yaw rate read much the same planes, so they go together.
+  /// Actions of one yaw rate mostly read the same planes, so they go together, in threes.
   static constexpr std::array<std::size_t, Robot::actions> action_order{0, 3, 6, 1, 4, 7, 2, 5, 8};
 
   /// `band_height` is the most rows that a block will have.
@@ -65,6 +74,8 @@ class Kernel {
   void store(const Block& block, Field<Real>& value, Real* change);
 
  private:
+  [[nodiscard]] KernelBuffers<Real> buffers();
+
   const LatticeMdp& mdp_;
   std::size_t stride_;
   AlignedVector<Real> band_;

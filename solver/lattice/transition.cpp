@@ -35,13 +35,14 @@ void split_spread(const std::vector<double>& spreads, double variance, Stencil& 
   stencil.spread_weight = {1 - upper, upper};
 }
 
-/// An offset past the lattice's size lands on its edge from anywhere, so it can be cut to that size.
+/// Taps that reach far past the lattice land on its edge from anywhere, so they are drawn in, still evenly spaced.
 Taps axis_taps(double shift, double scatter, double pitch, std::size_t nodes, std::size_t& reach) {
   Taps taps = moment_taps(shift / pitch, scatter / (pitch * pitch));
-  for (int& offset : taps.offset) {
-    offset = std::clamp(offset, -static_cast<int>(nodes), static_cast<int>(nodes));
-    reach = std::max<std::size_t>(reach, std::abs(offset));
-  }
+  const int size = static_cast<int>(nodes);
+  const int centre = taps.offset[1];
+  const int spacing = std::min(centre - taps.offset[0], size + std::abs(centre));
+  taps.offset = {centre - spacing, centre, centre + spacing};
+  reach = std::max<std::size_t>(reach, std::abs(centre) + spacing);
   return taps;
 }
 
