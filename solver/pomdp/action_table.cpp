@@ -77,6 +77,14 @@ ActionTable::ActionTable(std::size_t points, std::size_t actions, double value)
   std::fill_n(cells_.get(), size_ * stride_, value);
 }
 
+ActionTable ActionTable::copy() const {
+  ActionTable table(0, actions_, 0.0);
+  table.reserve(size_);
+  table.size_ = size_;
+  std::copy_n(cells_.get(), size_ * stride_, table.cells_.get());
+  return table;
+}
+
 void ActionTable::reserve(std::size_t capacity) {
   auto cells = hwy::AllocateAligned<double>(capacity * stride_);
   if (!cells) throw std::bad_alloc();

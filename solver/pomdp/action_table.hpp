@@ -24,6 +24,8 @@ class ActionTable {
  public:
   ActionTable(std::size_t points, std::size_t actions, double value);
 
+  [[nodiscard]] ActionTable copy() const;
+
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] std::size_t actions() const { return actions_; }
   /// `actions()` rounded up to whole vectors.

@@ -34,17 +34,23 @@ void Effort::begin(const Limits& limits) {
   first_work_ = work();
   next_poll_ = first_work_;
   stop_reason_.reset();
+  interrupted_ = false;
 }
 
 double Effort::seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - origin_).count();
 }
 
+bool Effort::overdue() {
+  if (limits_.interrupt != nullptr && limits_.interrupt->load()) interrupted_ = true;
+  return interrupted_ || seconds() - first_second_ >= limits_.seconds;
+}
+
 bool Effort::spent() {
   if (stop_reason_ || work() < next_poll_) return stop_reason_.has_value();
   next_poll_ = work() + work_between_polls;
   if (overdue()) {
-    stop_reason_ = interrupted() ? StopReason::interrupted : StopReason::time_limit;
+    stop_reason_ = interrupted_ ? StopReason::interrupted : StopReason::time_limit;
   } else if (work() - first_work_ >= limits_.work) {
     stop_reason_ = StopReason::work_limit;
   } else if (held() >= limits_.memory_bytes / copies_of_memory) {
@@ -61,6 +67,10 @@ std::size_t Effort::batch_size(std::size_t cost) const {
   if (threads_ == 1 || cost < least_cost) return 1;
   return static_cast<std::size_t>(threads_) *
          std::max<std::size_t>(least_items_per_thread, work_per_thread / (cost + 1));
+}
+
+std::size_t Effort::parts(std::size_t work) const {
+  return std::clamp<std::size_t>(work / work_per_thread, 1, static_cast<std::size_t>(threads_));
 }
 
 void Effort::with_team(const std::function<void()>& body) const {
@@ -88,7 +98,7 @@ void Effort::map(std::size_t count, const std::function<void(std::size_t)>& body
     std::exception_ptr failure;
   };
   std::vector<Share> shares(workers);
-  const std::size_t chunk = 1 + count / (8 * workers);
+  const std::size_t chunk = 1 + count / (16 * workers);
   std::atomic<std::size_t> next = 0;
   const auto take_items = [&](std::size_t worker) {
     work_of_thread = &shares[worker].work;

@@ -41,17 +41,27 @@ class Effort {
   /// Whether a limit has been met; once true, it stays so until `begin`.
   [[nodiscard]] bool spent();
   /// Whether the time is up or an interrupt has come. Any thread may ask, to cut one long computation short.
-  [[nodiscard]] bool overdue() const { return interrupted() || seconds() - first_second_ >= limits_.seconds; }
+  /// Once true, it stays so until `begin`.
+  [[nodiscard]] bool overdue();
   [[nodiscard]] std::optional<StopReason> stop_reason() const { return stop_reason_; }
 
   /// How many items, each of about `cost` work, to hand to `map` at once. It may be 1.
   [[nodiscard]] std::size_t batch_size(std::size_t cost) const;
+
+  /// Into how many parts, one for each thread at most, to divide `work`.
+  [[nodiscard]] std::size_t parts(std::size_t work) const;
 
   /// Runs `body` on this thread, while the others stand by for `map`.
   void with_team(const std::function<void()>& body) const;
 
   /// Calls `body(i)` for every i below `count`, on the team's threads, and passes on an exception.
   void map(std::size_t count, const std::function<void(std::size_t)>& body);
+
+  /// Divides the items below `count` into `parts` runs and calls `body(part, first, end)` for each, at once.
+  template <typename Body>
+  void divide(std::size_t count, std::size_t parts, Body body) {
+    map(parts, [&](std::size_t part) { body(part, count * part / parts, count * (part + 1) / parts); });
+  }
 
   /// Calls `commit(i, compute(i))` for i = 0, 1, ... until `count` is reached or the effort is
   /// spent, and says whether it was reached. The items of a batch are computed at once, from the
@@ -78,8 +88,6 @@ class Effort {
   }
 
  private:
-  [[nodiscard]] bool interrupted() const { return limits_.interrupt != nullptr && limits_.interrupt->load(); }
-
   int threads_;
   std::chrono::steady_clock::time_point origin_ = std::chrono::steady_clock::now();
   Limits limits_;
@@ -88,6 +96,7 @@ class Effort {
   std::uint64_t first_work_ = 0;
   std::uint64_t next_poll_ = 0;
   std::optional<StopReason> stop_reason_;
+  std::atomic<bool> interrupted_ = false;
   std::uint64_t work_ = 0;
   /// Inside `map`, each thread counts apart, since a shared counter would cost more than the smallest items do.
   static inline thread_local std::uint64_t* work_of_thread = nullptr;

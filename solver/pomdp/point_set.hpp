@@ -22,6 +22,11 @@ struct Mix {
   /// The worth of the mass by which the terms miss the belief.
   double constant = 0.0;
 
+  [[nodiscard]] BestAction evaluate(const ActionTable& values) const {
+    BestAction best = values.best(terms, offset);
+    best.value += constant;
+    return best;
+  }
   [[nodiscard]] std::size_t bytes() const { return terms.size() * sizeof(Term) + offset.size() * sizeof(double); }
 };
 
@@ -55,11 +60,7 @@ class PointSet {
 
   /// Completes `parts`, points of the target's region, with corners. The result is sound for any positive weights.
   [[nodiscard]] Mix mix(const Belief& target, std::span<const Term> parts) const;
-  [[nodiscard]] BestAction evaluate(const Mix& mix) const {
-    BestAction best = values_.best(mix.terms, mix.offset);
-    best.value += mix.constant;
-    return best;
-  }
+  [[nodiscard]] BestAction evaluate(const Mix& mix) const { return mix.evaluate(values_); }
 
   /// The informed bound, with whatever the search has since learnt about the corners.
   [[nodiscard]] BestAction best_by_corners(const Belief& belief) const {

@@ -72,21 +72,27 @@ void LowerBound::evaluate(std::span<const std::uint32_t> members, double toleran
     offsets.push_back(values.size());
     values.insert(values.end(), nodes_[index].values.begin(), nodes_[index].values.end());
   }
-  std::vector<const double*> next_values;
-
+  const std::size_t parts = effort_.parts(12 * values.size());
+  std::vector<double> before;
   const auto sweep = [&](std::vector<double>& trial) {
-    for (std::size_t i = members.size(); i-- > 0;) {
-      const Node& node = nodes_[members[i]];
-      next_values.clear();
-      for (const std::uint32_t next : node.next) {
-        next_values.push_back(position[next] == unseen ? nodes_[next].values.data() : &trial[offsets[position[next]]]);
+    if (parts > 1) before = trial;
+    effort_.divide(members.size(), parts, [&](std::size_t /*part*/, std::size_t first, std::size_t end) {
+      const auto values_of = [&](std::uint32_t index) {
+        const std::uint32_t i = position[index];
+        if (i == unseen) return nodes_[index].values.data();
+        return &(first <= i && i < end ? trial : before)[offsets[i]];
+      };
+      std::vector<const double*> next_values;
+      for (std::size_t i = end; i-- > first && ((i + 1) % 64 != 0 || !effort_.overdue());) {
+        const Node& node = nodes_[members[i]];
+        next_values.resize(node.next.size());
+        std::ranges::transform(node.next, next_values.begin(), values_of);
+        const Step& step = dynamics_.step(node.region, node.action);
+        step.back_up(next_values, std::span(trial).subspan(offsets[i], node.values.size()));
+        effort_.charge(step.work() + 12 * node.values.size());
       }
-      const Step& step = dynamics_.step(node.region, node.action);
-      step.back_up(next_values, std::span(trial).subspan(offsets[i], node.values.size()));
-      effort_.charge(step.work() + 12 * node.values.size());
-      if (effort_.spent()) return false;
-    }
-    return true;
+    });
+    return !effort_.overdue() && !effort_.spent();
   };
   approach_fixed_point(values, sweep, {Side::below, dynamics_.discount(), tolerance, most_sweeps});
 

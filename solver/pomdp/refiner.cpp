@@ -214,24 +214,37 @@ std::uint32_t Refiner::add_point(Result& result, double flow) {
   return onward.point;
 }
 
+/// On several threads, a batch needs a costly task for each, or all would wait for one. Those go first.
+std::vector<Refiner::Task> Refiner::next_batch(std::size_t done, std::uint64_t used, std::uint64_t quota) {
+  const auto is_costly = [](const Task& task) { return task.remedy != Remedy::interpolate; };
+  const std::uint64_t cost = used / std::max<std::size_t>(done, 1) + 1;
+  const std::size_t usual = effort_.batch_size(cost);
+  const std::size_t most = std::min({usual == 1 ? 1 : 8 * usual, done, (quota - used) / cost});
+  const std::size_t wanted = effort_.parts(quota);
+  std::vector<Task> batch;
+  std::size_t costly = 0;
+  do {
+    batch.push_back(tasks_.top());
+    tasks_.pop();
+    costly += is_costly(batch.back()) ? 1 : 0;
+  } while (!tasks_.empty() && batch.size() < most && (batch.size() < usual || costly < wanted));
+  std::stable_partition(batch.begin(), batch.end(), is_costly);
+  return batch;
+}
+
 void Refiner::work_through_tasks(std::uint64_t quota) {
   const std::uint64_t start = effort_.work();
-  std::vector<Task> batch;
   std::vector<Result> results;
   std::size_t done = 0;
   const double first = tasks_.empty() ? 0.0 : tasks_.top().priority;
   double least = threshold_ * threshold_step;
   while (!tasks_.empty() && effort_.work() - start <= quota && !effort_.spent()) {
-    const std::uint64_t used = effort_.work() - start;
-    const std::uint64_t cost = used / std::max<std::size_t>(done, 1) + 1;
-    const std::size_t size =
-        std::max<std::size_t>(1, std::min({effort_.batch_size(cost), done, (quota - used) / cost}));
-    for (batch.clear(); batch.size() < size && !tasks_.empty(); tasks_.pop()) batch.push_back(tasks_.top());
+    const std::vector<Task> batch = next_batch(done, effort_.work() - start, quota);
     results.resize(batch.size());
     effort_.map(batch.size(), [&](std::size_t i) { results[i] = compute(batch[i]); });
     for (std::size_t i = 0; i < batch.size(); ++i) apply(batch[i], results[i]);
     done += batch.size();
-    least = std::min(least, batch.back().priority);
+    least = std::min(least, std::ranges::min(batch, {}, &Task::priority).priority);
   }
   // Having finished a few large tasks is no reason to look at far smaller ones.
   const double reached = std::max(tasks_.empty() ? 0.0 : least, 0.003 * first);

@@ -78,6 +78,7 @@ class Refiner {
   [[nodiscard]] Result compute(const Task& task) const;
   void apply(const Task& task, Result& result);
   std::uint32_t add_point(Result& result, double flow);
+  [[nodiscard]] std::vector<Task> next_batch(std::size_t done, std::uint64_t used, std::uint64_t quota);
   void work_through_tasks(std::uint64_t quota);
 
   const Dynamics& dynamics_;

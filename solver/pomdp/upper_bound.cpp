@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "solver/pomdp/first_bounds.hpp"
-#include "solver/pomdp/fixed_point.hpp"
 
 namespace noisefloor::pomdp {
 namespace {
@@ -81,11 +80,11 @@ Draft UpperBound::draft_point(Belief belief, double tolerance) const {
   return draft;
 }
 
-double UpperBound::evaluate(Branch& branch) const {
+double UpperBound::evaluate(Branch& branch, const ActionTable& values) const {
   double future = 0.0;
   std::size_t work = 20;
   for (Edge& edge : branch.edges) {
-    edge.upper = points_.evaluate(edge.mix);
+    edge.upper = edge.mix.evaluate(values);
     future += edge.probability * edge.upper.value;
     work += 25 + edge.mix.terms.size();
   }
@@ -147,42 +146,6 @@ void UpperBound::update(std::uint32_t point, std::uint32_t action) {
 void UpperBound::lower_value(std::uint32_t point, std::uint32_t action, double value) {
   double& known = points_.values()[point][action];
   known = std::min(known, value);
-}
-
-void UpperBound::relax(std::span<const std::uint32_t> points, double tolerance, std::size_t most_sweeps) {
-  struct Unknown {
-    Branch* branch;
-    double* value;
-  };
-  std::vector<Unknown> unknowns;
-  std::vector<double> before;
-  for (std::size_t i = points.size(); i-- > 0;) {
-    for (std::uint32_t action = 0; action < dynamics_.actions(); ++action) {
-      Branch* const expanded = branch(points[i], action);
-      if (expanded == nullptr) continue;
-      unknowns.push_back({expanded, &points_.values()[points[i]][action]});
-      before.push_back(*unknowns.back().value);
-    }
-  }
-  effort_.charge(points.size() * dynamics_.actions());
-  const auto sweep = [&](std::vector<double>& values) {
-    for (std::size_t i = 0; i < values.size(); ++i) *unknowns[i].value = values[i];
-    return effort_.run(
-        values.size(), [&](std::size_t i) { return evaluate(*unknowns[i].branch); },
-        [&](std::size_t i, double value) { values[i] = *unknowns[i].value = value; });
-  };
-  const auto settle = [&](const std::vector<double>& values) {
-    for (std::size_t i = 0; i < values.size(); ++i) *unknowns[i].value = std::min(before[i], values[i]);
-  };
-  std::vector<double> after = before;
-  try {
-    approach_fixed_point(after, sweep, {Side::above, dynamics_.discount(), tolerance, most_sweeps});
-  } catch (...) {
-    settle(before);  // The table holds trial values, which prove nothing.
-    throw;
-  }
-  settle(after);
-  for (const std::uint32_t point : points) points_.reprice(point);
 }
 
 UpperWitness UpperBound::witness() const {

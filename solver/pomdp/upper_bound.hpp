@@ -82,7 +82,7 @@ class UpperBound {
   /// Values each action by the corners alone.
   [[nodiscard]] Draft draft_leaf(Belief belief) const;
   /// Backs the branch up, and refreshes its edges' `upper`.
-  double evaluate(Branch& branch) const;
+  double evaluate(Branch& branch) const { return evaluate(branch, points_.values()); }
 
   std::uint32_t add(Draft draft);
   /// Expands a branch that was not expanded.
@@ -101,6 +101,9 @@ class UpperBound {
   [[nodiscard]] UpperWitness witness() const;
 
  private:
+  class Relaxation;
+
+  double evaluate(Branch& branch, const ActionTable& values) const;
   [[nodiscard]] Edge draft_edge(const Child& child, double tolerance) const;
   [[nodiscard]] Mix mix_of_point(const Belief& child, Term part) const;
   void lower_value(std::uint32_t point, std::uint32_t action, double value);
