@@ -41,6 +41,9 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
   noisefloor_library(finite certify/finite PUBLIC noisefloor::sweep noisefloor::belief noisefloor::solver)
   noisefloor_library(summary certify/summary PUBLIC noisefloor::table)
   noisefloor_library(validation sim/validation PUBLIC noisefloor::vehicle noisefloor::robot PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
+  noisefloor_library(draw tools/report/draw PRIVATE fmt::fmt Boost::headers OpenSSL::Crypto PkgConfig::stb)
+  noisefloor_library(report tools/report PUBLIC noisefloor::draw noisefloor::summary noisefloor::experiment
+                     PRIVATE noisefloor::validation noisefloor::policy OpenSSL::Crypto)
   if(MPI_C_FOUND)
     target_link_libraries(noisefloor_sweep PRIVATE MPI::MPI_C)
     target_compile_definitions(noisefloor_sweep PRIVATE NOISEFLOOR_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
@@ -58,6 +61,7 @@ if(NOT NOISEFLOOR_RUNTIME_ONLY)
     noisefloor::meta
     noisefloor::summary
     noisefloor::validation
+    noisefloor::report
     CLI11::CLI11 nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
   target_compile_definitions(noisefloor PRIVATE NOISEFLOOR_VERSION="${PROJECT_VERSION}")
 

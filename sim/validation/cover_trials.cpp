@@ -31,10 +31,6 @@ TrialSummary summarise(std::size_t count, Run&& run) {
   return {returns.estimate(), crashes.estimate(), arrivals.estimate()};
 }
 
-std::size_t action_at(const Cover& cover, std::size_t node) {
-  return cover.cell[node] == Cover::no_cell ? Robot::stand_still : cover.action[cover.cell[node]];
-}
-
 std::size_t draw_offset(const Taps& taps, std::size_t from, std::size_t count, Random& random) {
   const double draw = random.uniform();
   const int offset = taps.offset[draw < taps.weight[0] ? 0 : draw < 1 - taps.weight[2] ? 1 : 2];
@@ -53,6 +49,10 @@ Node draw_successor(const LatticeShape& lattice, const Stencil& stencil, const N
 }
 
 }  // namespace
+
+std::size_t action_at(const Cover& cover, std::size_t node) {
+  return cover.cell[node] == Cover::no_cell ? Robot::stand_still : cover.action[cover.cell[node]];
+}
 
 TrialSummary drive_vehicle(const RobotInput& robot, const Terrain& terrain, const Cover& cover, Noise truth,
                            Noise filter, Trials trials) {

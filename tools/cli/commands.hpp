@@ -12,6 +12,7 @@ void declare_check(Command& command);
 void declare_validate(Command& command);
 void declare_replay(Command& command);
 void declare_simulate(Command& command);
+void declare_report(Command& command);
 
 void declare_meta(Command& command);
 void declare_solve(Command& command);

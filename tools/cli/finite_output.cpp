@@ -36,6 +36,16 @@ DenseBelief named_weights(const FiniteModel& model, const std::vector<std::strin
 
 }  // namespace
 
+SearchHistory history_of(const pomdp::Outcome& outcome) {
+  SearchHistory history;
+  for (const pomdp::Progress& moment : outcome.history) {
+    history.seconds.push_back(moment.seconds);
+    history.lower.push_back(moment.bounds.lower);
+    history.upper.push_back(moment.bounds.upper);
+  }
+  return history;
+}
+
 void add_solution(const Solution& solution, Json& object) {
   const FiniteModel& model = solution.model;
   const ValueRange value = in_own_sense(model, {solution.value_lower, solution.value_upper});

@@ -6,11 +6,14 @@
 #include <vector>
 
 #include "certify/summary/solution_summary.hpp"
+#include "solver/pomdp/solver.hpp"
 #include "tools/cli/output.hpp"
 
 // What the commands that handle finite models share.
 
 namespace noisefloor::cli {
+
+[[nodiscard]] SearchHistory history_of(const pomdp::Outcome& outcome);
 
 /// Adds the model's sizes, the bounds at the start and the reason for stopping.
 void add_solution(const Solution& solution, Json& object);

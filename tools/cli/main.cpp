@@ -21,7 +21,7 @@ ExitStatus run(int argc, char** argv) {
   const std::vector<CommandEntry> commands = {
       {"certify", declare_certify},   {"info", declare_info},         {"check", declare_check},
       {"validate", declare_validate}, {"simulate", declare_simulate}, {"replay", declare_replay},
-      {"solve", declare_solve},       {"meta", declare_meta},
+      {"solve", declare_solve},       {"report", declare_report},     {"meta", declare_meta},
   };
   try {
     const ExitStatus status = run_command_line(argc, argv, commands);

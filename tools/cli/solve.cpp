@@ -104,11 +104,7 @@ Solution solve_file(const Arguments& arguments, const Common& common) {
   solution.value_lower = value.lower;
   solution.value_upper = value.upper;
   solution.stop_reason = name(outcome.stop_reason);
-  for (const pomdp::Progress& moment : outcome.history) {
-    solution.history.seconds.push_back(moment.seconds);
-    solution.history.lower.push_back(moment.bounds.lower);
-    solution.history.upper.push_back(moment.bounds.upper);
-  }
+  solution.history = history_of(outcome);
   return solution;
 }
 

@@ -1,0 +1,230 @@
+#include "tools/report/report.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/rounding.hpp"
+#include "certify/policy/policy_file.hpp"
+#include "certify/summary/solution_summary.hpp"
+#include "sim/runtime/proxy.hpp"
+#include "tools/report/draw/markup.hpp"
+#include "tools/report/levels.hpp"
+#include "tools/report/sections.hpp"
+
+namespace noisefloor::report {
+namespace {
+
+constexpr std::size_t most_named_methods = 4;
+
+void add_finding(Report& report, const std::string& text) {
+  report.page.paragraph(text);
+  report.findings.push_back(unmarked(text));
+}
+
+void add_finding(Report& report, Tone tone, const std::string& heading, const std::string& text) {
+  report.page.notice(tone, heading, text);
+  report.findings.push_back(unmarked(heading + " " + text));
+}
+
+/// Starts a report with what the checker said, if it was asked.
+Report open_report(const std::string& input_name, std::string subtitle, const Evidence& evidence) {
+  Report report{{verbatim(input_name), std::move(subtitle)}, {}};
+  const std::string file = verbatim(evidence.file_name);
+  report.page.section("Verdict");
+  if (!evidence.verdict) {
+    add_finding(report, Tone::caution, "Not checked.",
+                fmt::format("What follows is what {} claims. To verify it, run `noisefloor check`, or make this page "
+                            "again with `--check`.",
+                            file));
+  } else if (evidence.verdict->valid()) {
+    add_finding(report, Tone::good, "Checked and valid.",
+                fmt::format("The independent checker verified the guarantees of {}.", file));
+  } else {
+    const std::vector<check::Failure>& failures = evidence.verdict->failures;
+    add_finding(
+        report, Tone::bad, "Rejected.",
+        fmt::format("The checker found {} invalid, so it guarantees nothing, and none of its figures are shown.{}",
+                    file,
+                    failures.empty() ? ""
+                                     : fmt::format(" The first claim that fails is `{}`: {}", failures[0].claim,
+                                                   verbatim(failures[0].detail, 1000))));
+  }
+  return report;
+}
+
+std::vector<std::string> all_verbatim(std::vector<std::string> texts) {
+  for (std::string& text : texts) text = verbatim(text, 1000);
+  return texts;
+}
+
+void add_provenance(Page& page, const std::string& digest, const Evidence& evidence) {
+  page.section("Source");
+  page.paragraph(fmt::format("Made from {}, whose digest is `{}`.", verbatim(evidence.file_name), verbatim(digest)));
+  if (!evidence.verdict) return;
+  std::vector<std::string> failures;
+  for (const check::Failure& failure : evidence.verdict->failures)
+    failures.push_back(failure.claim + ": " + failure.detail);
+  page.list("Claims that fail", all_verbatim(failures));
+  page.list("The checker verified", all_verbatim(evidence.verdict->verified));
+  page.list("It did not verify", all_verbatim(evidence.verdict->not_verified));
+}
+
+std::string describe_input(const TableHeader& header) {
+  if (header.finite) return "A finite POMDP: " + describe_size(header.finite->family.models.front());
+  const LatticeShape& lattice = header.robot->lattice;
+  return fmt::format("A ground robot: {} × {} positions {:g} m apart, {} headings, {} spreads, discount {}",
+                     lattice.width, lattice.height, lattice.pitch, lattice.headings, lattice.spreads.size(),
+                     header.discount);
+}
+
+std::vector<Fact> table_facts(const Table& table) {
+  const TableHeader& header = table.header;
+  const auto worst = [&](double PairSummary::*loss) {
+    Extent extent;
+    for (const PairRecord& pair : table.pairs) extent.include(pair.summary.*loss);
+    return format_up(extent.high, extent.high < 1000 ? 3 : 6);
+  };
+  std::vector<Fact> facts{
+      {std::string(name(header.scope)), "the scope of every guarantee here"},
+      {fmt::to_string(header.grid.size()), header.grid.size() == 1 ? "noise level" : "noise levels"}};
+  if (header.scope != Scope::explored) {
+    facts.push_back({"≤ " + format_up(header.floor()), "lost with the cover of the true noise (the floor)"});
+    if (header.grid.size() > 1)
+      facts.push_back(
+          {"≤ " + worst(&PairSummary::loss_at_start), "lost from the start with the cover of a wrong level"});
+  }
+  if (header.finite)
+    facts.push_back({"≤ " + worst(&PairSummary::controller_loss), "lost from the start by any level's controller"});
+  return facts;
+}
+
+std::string describe_runs(const Runs& runs) {
+  std::vector<std::string> results;
+  for (const MethodRuns& method : std::span(runs.methods).first(std::min(runs.methods.size(), most_named_methods))) {
+    const Estimate net = method.estimate(&Outcome::net_return);
+    const double crashed = method.estimate(&Outcome::crashed).mean;
+    results.push_back(
+        fmt::format("{} returned {:.1f} ± {:.1f}{}", method_name(method), net.mean, net.margin(),
+                    std::isnan(crashed) ? "" : fmt::format(" and crashed in {:.3g}% of trials", 100 * crashed)));
+  }
+  return fmt::format(
+      "Estimated, not guaranteed: under the schedule {}, in {} trials of each trigger / estimator, {}. Margins are 95% "
+      "confidence intervals.",
+      verbatim(runs.schedule.name), runs.methods.front().outcomes.size(), fmt::join(results, "; "));
+}
+
+void add_verdict(Report& report, const Table& table, const Evidence& evidence,
+                 const std::optional<ProxyVerdict>& proxy) {
+  report.page.facts(table_facts(table));
+  for (const std::string& paragraph : describe_guarantee(table)) add_finding(report, paragraph);
+  for (const std::string& warning : table_warnings(table)) add_finding(report, Tone::caution, "Warning.", warning);
+  if (proxy && table.header.grid.sigma_y.size() > 1) {
+    add_finding(
+        report,
+        fmt::format(
+            "The paper's proxy {} with the computed figures: over this grid it makes L_V {:.3g} times as large, "
+            "and the computed L_V becomes {:.3g} times as large.",
+            proxy->verdict, proxy->proxy_growth, proxy->computed_growth));
+  }
+  for (const RunsSource& source : evidence.runs) {
+    if (!source.file_name.empty()) add_finding(report, describe_runs(source.runs));
+  }
+}
+
+void add_simulations(Page& page, const Table& table, const Evidence& evidence) {
+  page.section(table.header.robot ? "Changing noise, and the paper's figures" : "Changing noise");
+  page.paragraph("No guarantee covers noise that changes, so what the runs show are estimates.");
+  if (table.header.robot && table.header.grid.sigma_y.size() > 1) add_gap_landscape(page, table);
+  for (const RunsSource& source : evidence.runs) {
+    add_runs(page, table, source.runs,
+             source.file_name.empty()
+                 ? "Simulated for this page, in this world. The first method is our default. The other two re-create "
+                   "the paper's, "
+                   "but share one set of gains where it tuned each apart, so their figures are not the paper's."
+                 : fmt::format("From {}.", verbatim(source.file_name)));
+  }
+  std::vector<std::string> missing;
+  const auto command = [&](const char* schedule) {
+    return fmt::format("`noisefloor simulate {} --schedule {} -o RUNS.h5`", verbatim(evidence.file_name), schedule);
+  };
+  for (const char* schedule : {"step", "drift"}) {
+    const auto has_it = [&](const RunsSource& source) { return source.runs.schedule.name == schedule; };
+    if (table.header.robot && std::ranges::none_of(evidence.runs, has_it)) missing.push_back(command(schedule));
+  }
+  if (table.header.finite && evidence.runs.empty()) missing.push_back(command("FILE.csv"));
+  page.list("For the figures that are missing, make these runs and pass them to `noisefloor report`", missing);
+}
+
+void add_finite_sections(Page& page, const Table& table, const Evidence& evidence) {
+  const std::string level = level_name(table.header, 0);
+  add_search(page, evidence.search, false,
+             fmt::format("A table keeps no history, so this is a short search at {}, run for this page. The table's "
+                         "own bounds are above.",
+                         level));
+  add_value_function(page, table);
+  const FiniteModel model = model_at(table.header.finite->family, table.header.grid, 0);
+  const ControllerGraph& graph = table.points.front().finite.graph;
+  const auto likeliest = static_cast<std::size_t>(std::ranges::max_element(model.start) - model.start.begin());
+  page.section("The controller");
+  page.paragraph(
+      fmt::format("Each noise level has a controller, which needs no belief to run. This is the one for {}.", level));
+  add_controller(page, model, graph.controller, graph.start_node[likeliest / model.block_size()]);
+}
+
+void add_sections(Report& report, const Table& table, const Evidence& evidence) {
+  Page& page = report.page;
+  std::optional<ProxyVerdict> proxy;
+  if (table.header.robot) proxy = judge_proxy(table, proxy_lipschitz);
+  add_verdict(report, table, evidence, proxy);
+  if (table.header.robot) add_overview(page, table);
+  page.section("The noise levels");
+  if (table.header.robot) add_value_maps(page, table);
+  page.table(
+      point_grid(table),
+      "Bounds are rounded outward. The paper's formula for L_V applies only where the discount times beta is below 1. "
+      "In brackets is the least entropy that any cover could have.");
+  if (table.header.finite) add_finite_sections(page, table, evidence);
+  add_lipschitz(page, table, proxy ? &*proxy : nullptr);
+  add_losses(page, table);
+  add_cover_sizes(page, table);
+  add_simulations(page, table, evidence);
+}
+
+void add_sections(Report& report, const Solution& solution) {
+  Page& page = report.page;
+  const ValueRange value = in_own_sense(solution.model, {solution.value_lower, solution.value_upper});
+  const std::string optimum = solution.model.is_cost ? "the least expected cost" : "the optimal value";
+  const Controller controller = reachable_controller(solution.witnesses);
+  page.facts(
+      {{"≥ " + format_down(value.lower, 6), "lower bound on " + optimum},
+       {"≤ " + format_up(value.upper, 6), "upper bound on " + optimum},
+       {"≤ " + format_up(solution.value_upper - solution.value_lower, 3), "lost by the controller, from the start"},
+       {fmt::to_string(controller.nodes.size()), "nodes that the controller can reach"}});
+  for (const std::string& sentence : describe_solution(solution)) add_finding(report, verbatim(sentence, 1000));
+  add_finding(report, "The bounds are for the POMDP itself, as its file gives it, with no noise added.");
+  add_search(page, solution.history, solution.model.is_cost,
+             "As the solver reported them; only the final bounds have a stored proof.");
+  add_value_function(page, solution);
+  page.section("The controller");
+  add_controller(page, solution.model, controller, 0);
+}
+
+}  // namespace
+
+Report report_on(const Table& table, const Evidence& evidence) {
+  Report report = open_report(table.header.input_name, describe_input(table.header), evidence);
+  if (!evidence.is_rejected()) add_sections(report, table, evidence);
+  add_provenance(report.page, table.digest, evidence);
+  return report;
+}
+
+Report report_on(const Solution& solution, const Evidence& evidence) {
+  Report report = open_report(solution.input_name, "A finite POMDP: " + describe_size(solution.model), evidence);
+  if (!evidence.is_rejected()) add_sections(report, solution);
+  add_provenance(report.page, solution.digest, evidence);
+  return report;
+}
+
+}  // namespace noisefloor::report
