@@ -26,7 +26,7 @@ bool split(std::string_view text, char separator, std::vector<std::string>& fiel
   bool just_closed = false;
   for (const char letter : text) {
     const bool reopens = std::exchange(just_closed, false);
-    if (letter == '"' && (quoted || reopens || trim(fields.back()).empty())) {
+    if (letter == '"' && (quoted || reopens || fields.back().find_last_not_of(" \t") == std::string::npos)) {
       if (reopens) fields.back() += letter;
       just_closed = quoted;
       quoted = !quoted;
@@ -90,7 +90,7 @@ bool CsvReader::next() {
           refuse("{}:{}: a quote opens here and is never closed; close or remove it", source_, first_line);
         }
         row += '\n' + more;
-      } while (more.find('"') == std::string::npos);
+      } while (std::ranges::count(more, '"') % 2 == 0);
     }
     while (!fields_.empty() && is_blank(fields_.back())) fields_.pop_back();
     if (fields_.size() > header_fields_) {
@@ -138,7 +138,8 @@ void CsvReader::find_header() {
   }
   std::size_t most_matched = 0;
   std::string complaint = ": has no header";
-  for (std::string line; line_ < max_title_lines && read_line(line);) {
+  std::size_t bytes = 0;
+  for (std::string line; line_ < max_title_lines && bytes <= max_row_bytes && read_line(line); bytes += line.size()) {
     for (const char separator : {',', ';', '\t', '|', ' '}) {
       split(line, separator, fields_);
       const std::size_t matched = match_columns();
