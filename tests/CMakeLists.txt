@@ -31,10 +31,12 @@ set_tests_properties(cover PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
 noisefloor_tests(certify/robot noisefloor::check noisefloor::lattice_twin noisefloor::summary noisefloor::validation)
 noisefloor_tests(solver/finite_files SHARED noisefloor::read)
 noisefloor_tests(certify/solution SHARED noisefloor::check noisefloor::policy noisefloor::read noisefloor::solver)
+noisefloor_tests(certify/finite SHARED noisefloor::check noisefloor::finite noisefloor::read noisefloor::validation
+                 Eigen3::Eigen)
 noisefloor_tests(sim/runtime noisefloor::runtime noisefloor::table Eigen3::Eigen)
 noisefloor_tests(solver/pomdp noisefloor::belief noisefloor::check noisefloor::solver PkgConfig::hwy)
 noisefloor_tests(sim/experiment SHARED noisefloor::experiment noisefloor::replay noisefloor::read noisefloor::robot
-                 OpenMP::OpenMP_CXX)
+                 noisefloor::finite noisefloor::meta OpenMP::OpenMP_CXX)
 
 noisefloor_program(robot_loop ${PROJECT_SOURCE_DIR}/examples/robot_loop.cpp noisefloor::runtime)
 noisefloor_program(solve_in_code ${PROJECT_SOURCE_DIR}/examples/solve_in_code.cpp noisefloor::solver)

@@ -113,9 +113,15 @@ std::vector<double> UpperProof::through(std::uint32_t point, std::span<const Mas
     const auto held = std::ranges::equal_range(belief, needed.state, {}, &Mass::state);
     share = std::min(share, held.empty() ? 0.0 : held.front().weight / needed.weight);
   }
-  Interpolated bound = interpolate(belief, {&point, parts}, {&share, parts});
-  for (double& value : bound.by_action) value += bound.weight * (residual_ / (1 - model_->discount) + rounding_);
-  return bound.by_action;
+  std::vector<double> least(model_->actions.size(), HUGE_VAL);
+  for (std::size_t used = 0; used <= parts; ++used) {
+    const Interpolated& bound = interpolate(belief, {&point, used}, {&share, used});
+    const double allowance = bound.weight * (residual_ / (1 - model_->discount) + rounding_);
+    for (std::size_t action = 0; action < least.size(); ++action) {
+      least[action] = std::min(least[action], bound.by_action[action] + allowance);
+    }
+  }
+  return least;
 }
 
 double UpperProof::at_start(std::span<const StartPart> start) {

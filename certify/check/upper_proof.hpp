@@ -23,8 +23,8 @@ class UpperProof {
   /// Bounds the rounding error of one interpolation.
   [[nodiscard]] double rounding() const { return rounding_; }
 
-  /// Upper bounds on Q*(belief, .), from the corners and as much of one point as the belief contains. `belief` ascends,
-  /// and its weights sum to at most 1.
+  /// Upper bounds on Q*(belief, .), from the corners, alone or with as much of one point as the belief contains.
+  /// `belief` ascends, and its weights sum to at most 1.
   [[nodiscard]] std::vector<double> through(std::uint32_t point, std::span<const Mass> belief);
   /// An upper bound on V* at the model's start.
   [[nodiscard]] double at_start(std::span<const StartPart> start);

@@ -18,7 +18,6 @@ namespace {
 // In the solver's units, of about a nanosecond.
 constexpr double trial_work = 1e9;
 constexpr double simplex_work = 3e10;  // For each call to the solver.
-constexpr double explored_work = 4e9;
 constexpr double pair_work = 1e9;
 
 // The shares of a time limit by which the points and the pairs end. The rest is for writing the table.
@@ -147,7 +146,7 @@ PointRecord FiniteCertifier::certify_point(std::size_t point, const Progress& pr
   const CoverRequest request{header_.epsilon, 4 * options_.max_pieces, graph_size_limit(model, work_per_pair),
                              options_.seed};
   const bool simplex = header_.scope == Scope::simplex;
-  const Budget budget = next_budget(points_begun_, points, points_end, simplex ? simplex_work : explored_work);
+  const Budget budget = next_budget(points_begun_, points, points_end, simplex ? simplex_work : options_.explored_work);
   PointRecord record = (simplex ? cover_simplex : cover_explored)(model, request, budget, progress);
   record.summary.reward_lipschitz = reward_lipschitz(model);
   record.summary.beta = dobrushin_beta(model, family.kind == FamilyKind::seen).value_or(not_given);

@@ -23,6 +23,7 @@ struct FiniteCertifyOptions {
   int threads = 1;
   std::uint64_t memory_limit = UINT64_MAX;
   std::uint64_t seed = 1;
+  double explored_work = 4e9;  ///< That amount for a noise level in scope explored, in the solver's units.
 };
 
 /// Certifies a family of finite POMDPs.
