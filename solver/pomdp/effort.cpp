@@ -73,15 +73,18 @@ std::size_t Effort::parts(std::size_t work) const {
   return std::clamp<std::size_t>(work / work_per_thread, 1, static_cast<std::size_t>(threads_));
 }
 
-void Effort::with_team(const std::function<void()>& body) const {
-  if (threads_ == 1) {
+void Effort::repeat(const std::function<bool()>& goes_on, const std::function<void()>& body) const {
+  constexpr std::uint64_t work_worth_a_team = 5'000'000;
+  while (threads_ == 1 || work_ - first_work_ < work_worth_a_team) {
+    if (!goes_on()) return;
     body();
-    return;
   }
   std::exception_ptr failure;
 #pragma omp parallel num_threads(threads_)
 #pragma omp master
-  failure = attempt(body);
+  failure = attempt([&] {
+    while (goes_on()) body();
+  });
   if (failure) std::rethrow_exception(failure);
 }
 

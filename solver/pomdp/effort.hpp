@@ -51,8 +51,8 @@ class Effort {
   /// Into how many parts, one for each thread at most, to divide `work`.
   [[nodiscard]] std::size_t parts(std::size_t work) const;
 
-  /// Runs `body` on this thread, while the others stand by for `map`.
-  void with_team(const std::function<void()>& body) const;
+  /// Runs `body` on this thread while `goes_on()`. Unless it ends at once, the other threads stand by for `map`.
+  void repeat(const std::function<bool()>& goes_on, const std::function<void()>& body) const;
 
   /// Calls `body(i)` for every i below `count`, on the team's threads, and passes on an exception.
   void map(std::size_t count, const std::function<void(std::size_t)>& body);

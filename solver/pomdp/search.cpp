@@ -173,13 +173,17 @@ void Solver::Search::run_rounds(std::span<Goal> goals, Demand demand, double pre
   const double attainable = std::max(precision, 2.5 * dynamics_.allowance());
   const auto is_open = [&](const Goal& goal) { return demand == Demand::sum || bounds(goal).gap() > attainable; };
   refiner_.restart();
-  for (int idle_rounds = 0; reached.gap() > attainable && idle_rounds < idle_rounds_to_stall && !effort_.spent();) {
+  int idle_rounds = 0;
+  const auto goes_on = [&] {
+    return reached.gap() > attainable && idle_rounds < idle_rounds_to_stall && !effort_.spent();
+  };
+  effort_.repeat(goes_on, [&] {
     const std::size_t expansions = refiner_.expansions();
     const double gap = reached.gap();
     round({goals.begin(), std::stable_partition(goals.begin(), goals.end(), is_open)}, gap);
     reached = bounds(goals, demand);
     idle_rounds = reached.gap() < gap || refiner_.expansions() > expansions ? 0 : idle_rounds + 1;
-  }
+  });
 }
 
 Outcome Solver::Search::pursue(std::vector<Goal> goals, Demand demand, const Limits& limits) {
@@ -191,7 +195,7 @@ Outcome Solver::Search::pursue(std::vector<Goal> goals, Demand demand, const Lim
   };
   recorder.record(progress());
   effort_.watch([&] { recorder.record_if_due(progress()); });
-  effort_.with_team([&] { run_rounds(goals, demand, limits.precision, reached); });
+  run_rounds(goals, demand, limits.precision, reached);
   effort_.watch({});
   recorder.record(progress());
   const StopReason reason = reached.gap() <= limits.precision ? StopReason::precision_reached

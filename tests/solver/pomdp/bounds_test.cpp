@@ -206,6 +206,7 @@ TEST_CASE("a run that ends on its work repeats exactly") {
   CHECK(outcome.stop_reason == StopReason::work_limit);
   CHECK(second.solve(within(30'000'000)).bounds.lower == outcome.bounds.lower);
   CHECK(first.witnesses().upper.values == second.witnesses().upper.values);
+  check_proof(model, first, outcome.bounds);
 }
 
 TEST_CASE("each limit ends the search for its own reason, with a proof") {
@@ -233,6 +234,19 @@ TEST_CASE("a precision that rounding forbids ends the search instead of running 
   const Outcome outcome = Solver(model).solve(within(2'000'000'000, 0.0));
   CHECK(outcome.stop_reason == StopReason::stalled);
   CHECK(outcome.bounds.gap() < 1e-9);
+}
+
+TEST_CASE("a belief that nearly equals the start keeps its own bounds") {
+  Dice dice(8);
+  FiniteModel model = test::random_model(dice, {.room_size = 2, .discount = 0.9});
+  model.start = {0.5, 0.5};
+  const std::vector<SparseBelief> nearly{{{0, 1}, {0.5 + 1e-14, 0.5 - 1e-14}}};
+  Solver solver(model);
+  solver.tighten(nearly, Target::value, within(10'000'000));
+  const Bounds bounds = solver.solve(within(10'000'000)).bounds;
+  const std::size_t points = solver.witnesses().upper.beliefs.size();
+  CHECK(solver.witnesses().upper.beliefs.size() == points);
+  check_proof(model, solver, bounds);
 }
 
 TEST_CASE("a malformed belief is refused") {
