@@ -19,6 +19,33 @@ constexpr std::size_t most_listed_nodes = 12;
 constexpr std::size_t most_listed_edges = 4;
 constexpr std::size_t most_bars = 12;
 
+/// Each node's place on a ring: swaps are made while they shorten the edges, and so untangle them.
+std::vector<std::size_t> ring_places(const std::vector<ControllerNode>& nodes) {
+  std::vector<std::size_t> place(nodes.size());
+  std::iota(place.begin(), place.end(), 0);
+  const auto length = [&] {
+    std::size_t total = 0;
+    for (std::size_t node = 0; node < nodes.size(); ++node) {
+      for (const Successor& edge : nodes[node].successors) {
+        const std::size_t ahead = (place[edge.node] + nodes.size() - place[node]) % nodes.size();
+        total += std::min(ahead, nodes.size() - ahead);
+      }
+    }
+    return total;
+  };
+  for (std::size_t before = SIZE_MAX, now = length(); now < before;) {
+    before = now;
+    for (std::size_t i = 1; i < place.size(); ++i) {
+      for (std::size_t j = 1; j < i; ++j) {
+        std::swap(place[i], place[j]);
+        if (length() >= now) std::swap(place[i], place[j]);
+        now = length();
+      }
+    }
+  }
+  return place;
+}
+
 /// A small controller, with its nodes around an ellipse and one style of arrow for each signal.
 class Diagram {
  public:
@@ -26,8 +53,9 @@ class Diagram {
       : model_(model),
         nodes_(controller.nodes),
         start_node_(start_node),
+        place_(ring_places(nodes_)),
         figure_(1),
-        panel_(figure_.panel("", exact_axis("", {0, width}), exact_axis("", {0, height()}), height() / width)) {
+        panel_(figure_.panel_to_scale("", exact_axis("", {0, width}), exact_axis("", {0, height()}))) {
     for (std::uint32_t node = 0; node < nodes_.size(); ++node) draw_edges(node);
     for (std::uint32_t node = 0; node < nodes_.size(); ++node) draw_node(node);
     figure_.key("start node", start_fill);
@@ -40,13 +68,13 @@ class Diagram {
   static constexpr double half_height = 14;
   static constexpr Colour start_fill = rgb(0xfee391);
 
-  [[nodiscard]] double height() const { return nodes_.size() <= 2 ? 200 : 420; }
+  [[nodiscard]] double height() const { return nodes_.size() <= 2 ? 150 : 300 + 12.0 * nodes_.size(); }
   [[nodiscard]] std::string label(std::uint32_t node) const {
     return fmt::format("{}: {}", node, verbatim(model_.actions[nodes_[node].action], 16));
   }
   [[nodiscard]] double half_width(std::uint32_t node) const { return text_width(label(node), 13) / 2 + 10; }
   [[nodiscard]] Xy centre(std::uint32_t node) const {
-    const double angle = 2 * std::numbers::pi * node / nodes_.size();
+    const double angle = 2 * std::numbers::pi * place_[node] / nodes_.size();
     const double radius = nodes_.size() == 1 ? 0 : 1;
     return {width / 2 - 310 * radius * std::cos(angle), height() / 2 + (height() / 2 - 65) * radius * std::sin(angle)};
   }
@@ -111,6 +139,7 @@ class Diagram {
   const FiniteModel& model_;
   const std::vector<ControllerNode>& nodes_;
   std::uint32_t start_node_;
+  std::vector<std::size_t> place_;
   Figure figure_;
   Panel& panel_;
 };

@@ -46,13 +46,16 @@ void add_lipschitz(Page& page, const Table& table, const ProxyVerdict* proxy) {
       {"the paper's formula, where it applies", marked_style(2), level_curve(header.grid, [&](std::size_t point) {
          return formula_lipschitz(header, table.points[point].summary);
        })});
+  const bool several = header.grid.size() > 1;
   Figure figure(2);
-  line_chart(figure, "L_V", level_axis(header), header.robot ? "L_V (return per metre)" : "L_V (return)",
-             Fit::logarithmic, series);
-  line_chart(figure, "Growth with noise", level_axis(header), "L_V over that at the lowest level", Fit::from_zero,
-             relative_to_first(series));
+  line_chart(figure, "L_V", level_axis(header), header.robot ? "L_V (return per metre)" : "L_V (discounted return)",
+             proxy != nullptr ? Fit::logarithmic : Fit::from_zero, series);
+  if (several) {
+    line_chart(figure, "Growth with noise", level_axis(header), "L_V over that at the lowest level", Fit::from_zero,
+               relative_to_first(series));
+  }
   page.figure("lipschitz", figure, proxy != nullptr ? "Computed L_V against the proxy" : "Computed L_V",
-              "The left scale is logarithmic. The right one takes out the units, and leaves the shape.");
+              several ? "Dividing by the first level takes out the units, and leaves the shape." : "");
 }
 
 void add_cover_sizes(Page& page, const Table& table) {
@@ -94,7 +97,7 @@ void add_gap_landscape(Page& page, const Table& table) {
   const TableHeader& header = table.header;
   const std::vector<double>& levels = header.grid.sigma_y;
   const std::size_t stride = header.grid.sigma_u.size();
-  const Axis assumed_axis = linear_axis("assumed sigma_y (m)", {0, 1.02 * levels.back()});
+  const Axis assumed_axis = exact_axis("assumed sigma_y (m)", {0, 1.04 * levels.back()});
   std::vector<Series> proxy;
   std::vector<Series> exact;
   for (const std::size_t truth : spread_indices(levels.size(), 4)) {

@@ -15,8 +15,9 @@ constexpr Colour obstacle_colour = rgb(0x323f4b);
 constexpr std::size_t most_drawn_walls = 200;
 constexpr double image_side = 720;
 
-Box lattice_bounds(const LatticeShape& lattice) {
-  constexpr double margin = 2;  // Pitches: enough to show the wall around a room.
+Box lattice_bounds(const RobotInput& robot) {
+  const LatticeShape& lattice = robot.lattice;
+  const double margin = robot.scenario.world.map.empty() ? 0 : 4;  // Pitches: enough to show the wall around a room.
   Extent x;
   Extent y;
   for (const double column : {-margin, lattice.width - 1 + margin}) {
@@ -89,7 +90,7 @@ class ObstacleImage {
 
 }  // namespace
 
-MapView::MapView(const RobotInput& robot) : world_(robot.scenario.world), bounds_(lattice_bounds(robot.lattice)) {
+MapView::MapView(const RobotInput& robot) : world_(robot.scenario.world), bounds_(lattice_bounds(robot)) {
   if (world_.map.empty() && world_.walls.size() <= most_drawn_walls) return;
   ObstacleImage image(bounds_);
   if (!world_.map.empty()) image.add(world_.map);
@@ -98,9 +99,8 @@ MapView::MapView(const RobotInput& robot) : world_(robot.scenario.world), bounds
 }
 
 Panel& MapView::add_panel(Figure& figure, std::string title) const {
-  return figure.panel(std::move(title), exact_axis("x (m)", {bounds_.x_min, bounds_.x_max}),
-                      exact_axis("y (m)", {bounds_.y_min, bounds_.y_max}),
-                      (bounds_.y_max - bounds_.y_min) / (bounds_.x_max - bounds_.x_min));
+  return figure.panel_to_scale(std::move(title), exact_axis("x (m)", {bounds_.x_min, bounds_.x_max}),
+                               exact_axis("y (m)", {bounds_.y_min, bounds_.y_max}));
 }
 
 void MapView::draw_obstacles(Figure& figure, Panel& panel) const {

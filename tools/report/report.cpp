@@ -40,7 +40,9 @@ Report open_report(const std::string& input_name, std::string subtitle, const Ev
                             file));
   } else if (evidence.verdict->valid()) {
     add_finding(report, Tone::good, "Checked and valid.",
-                fmt::format("The independent checker verified the guarantees of {}.", file));
+                fmt::format("The independent checker verified the guarantees of {}. The end of the report lists what "
+                            "it did and did not verify.",
+                            file));
   } else {
     const std::vector<check::Failure>& failures = evidence.verdict->failures;
     add_finding(
@@ -100,19 +102,25 @@ std::vector<Fact> table_facts(const Table& table) {
   return facts;
 }
 
-std::string describe_runs(const Runs& runs) {
-  std::vector<std::string> results;
-  for (const MethodRuns& method : std::span(runs.methods).first(std::min(runs.methods.size(), most_named_methods))) {
-    const Estimate net = method.estimate(&Outcome::net_return);
-    const double crashed = method.estimate(&Outcome::crashed).mean;
-    results.push_back(
-        fmt::format("{} returned {:.1f} ± {:.1f}{}", method_name(method), net.mean, net.margin(),
-                    std::isnan(crashed) ? "" : fmt::format(" and crashed in {:.3g}% of trials", 100 * crashed)));
-  }
+std::string describe_method(const MethodRuns& method) {
+  const char* how = "Learning the noise as it goes";
+  if (method.estimator == "fixed") how = "Keeping to the first noise level";
+  if (method.estimator == "oracle") how = "Told the true noise";
+  const Estimate net = method.estimate(&Outcome::net_return);
+  const double crashed = method.estimate(&Outcome::crashed).mean;
   return fmt::format(
-      "Estimated, not guaranteed: under the schedule {}, in {} trials of each trigger / estimator, {}. Margins are 95% "
-      "confidence intervals.",
-      verbatim(runs.schedule.name), runs.methods.front().outcomes.size(), fmt::join(results, "; "));
+      "{} ({}), {} earns {:.1f} ± {:.1f}.", how, method_name(method),
+      std::isnan(crashed) ? "the agent" : fmt::format("the robot crashes in {:.3g}% of them and", 100 * crashed),
+      net.mean, net.margin());
+}
+
+std::string describe_runs(const Runs& runs) {
+  std::string text = fmt::format("Estimated from {} trials of the schedule {}, with 95% confidence intervals.",
+                                 runs.methods.front().outcomes.size(), verbatim(runs.schedule.name));
+  for (const MethodRuns& method : std::span(runs.methods).first(std::min(runs.methods.size(), most_named_methods))) {
+    text += " " + describe_method(method);
+  }
+  return text;
 }
 
 void add_verdict(Report& report, const Table& table, const Evidence& evidence,
@@ -184,7 +192,7 @@ void add_sections(Report& report, const Table& table, const Evidence& evidence) 
   page.table(
       point_grid(table),
       "Bounds are rounded outward. The paper's formula for L_V applies only where the discount times beta is below 1. "
-      "In brackets is the least entropy that any cover could have.");
+      "No cover has less entropy than the figure in brackets.");
   if (table.header.finite) add_finite_sections(page, table, evidence);
   add_lipschitz(page, table, proxy ? &*proxy : nullptr);
   add_losses(page, table);

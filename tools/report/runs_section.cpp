@@ -164,7 +164,8 @@ void add_runs(Page& page, const Table& table, const Runs& runs, const std::strin
                 title + ": trajectories and probes", "True positions, to the end of the schedule.");
   }
   page.table(with_verbatim_methods(learning_grid(runs)),
-             "Learning the noise. Delays are in steps; margins are 95% confidence intervals.");
+             "Learning the noise. A delay is in steps, and ends with the trial at the latest. Margins are 95% "
+             "confidence intervals.");
   page.table(with_verbatim_methods(driving_grid(runs)),
              "Doing the task. The net return is the discounted return less the costs of probes.");
 }

@@ -55,8 +55,23 @@ Colour action_colour(Figure& figure, const FiniteModel& model, std::size_t actio
   return colour;
 }
 
+/// Upper bounds on a convex function, from left to right, also bound it along their lower convex hull.
+std::vector<Xy> lower_hull(const std::vector<Xy>& points) {
+  std::vector<Xy> hull;
+  for (const Xy next : points) {
+    const auto slope = [&](std::size_t back) {
+      const Xy from = hull[hull.size() - back];
+      return (next.y - from.y) / (next.x - from.x);
+    };
+    while (hull.size() >= 2 && slope(1) <= slope(2)) hull.pop_back();
+    hull.push_back(next);
+  }
+  return hull;
+}
+
 void draw_segment(Figure& figure, const View& view) {
   constexpr std::size_t samples = 400;
+  constexpr double aspect = 0.45;
   const WitnessBounds bounds(view.model, view.witnesses);
   std::vector<Series> series{{view.sign < 0 ? "lower bound" : "upper bound", {grey, 4}, {}},
                              {view.sign < 0 ? "upper bound" : "lower bound", {ink, 1.4}, {}}};
@@ -66,20 +81,22 @@ void draw_segment(Figure& figure, const View& view) {
     const double p = static_cast<double>(i) / samples;
     const std::array belief{1 - p, p};
     const std::vector<ValueRange> actions = bounds.look_ahead(belief);
-    series[0].points.push_back({p, view.sign * std::ranges::max(actions, {}, &ValueRange::upper).upper});
+    series[0].points.push_back({p, std::ranges::max(actions, {}, &ValueRange::upper).upper});
     series[1].points.push_back({p, view.sign * std::ranges::max(actions, {}, &ValueRange::lower).lower});
     regions.push_back(view.region(belief));
   }
+  series[0].points = lower_hull(series[0].points);
+  for (Xy& point : series[0].points) point.y *= view.sign;
   const Axis probability = exact_axis("probability of " + verbatim(view.model.states[1], 36), {0, 1});
-  line_chart(figure, view.titled("Value"), probability, value_label(view), Fit::tight, series, 0.45);
-  Panel& panel = figure.panel(view.titled(view.regions), probability, {}, 0.4);
+  line_chart(figure, view.titled("Value"), probability, value_label(view), Fit::tight, series, aspect);
+  Panel& panel = figure.panel(view.titled(view.regions), probability, {}, aspect);
   for (std::size_t first = 0, last = 0; first <= samples; first = last) {
     const Region region = regions[first];
     while (last <= samples && regions[last].action == region.action && regions[last].number == region.number) ++last;
     const Colour colour = action_colour(figure, view.model, region.action);
     const Colour fill = region.number ? colour : mix(colour, white, 0.6);
     panel.box({(first - 0.5) / samples, -1}, {(last - 0.5) / samples, 2}, fill,
-              last - first > 2 ? mix(colour, ink, 0.5) : fill);
+              last - first > 2 ? mix(colour, ink, 0.3) : fill);
   }
 }
 
@@ -94,8 +111,7 @@ constexpr Box triangle_frame{-0.1, -0.1, 1.1, 0.96};
 
 Panel& triangle_panel(Figure& figure, const std::string& title) {
   const auto [left, bottom, right, top] = triangle_frame;
-  return figure.panel(title, exact_axis("", {left, right}), exact_axis("", {bottom, top}),
-                      (top - bottom) / (right - left));
+  return figure.panel_to_scale(title, exact_axis("", {left, right}), exact_axis("", {bottom, top}));
 }
 
 void outline_triangle(Panel& panel, const FiniteModel& model) {

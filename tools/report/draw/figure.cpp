@@ -11,9 +11,11 @@ namespace {
 
 constexpr double tick_size = 11;
 constexpr double top_margin = 28;
+constexpr double usual_left_margin = 60;
 constexpr double right_margin = 16;
 constexpr double bottom_margin = 48;
 constexpr double tallest_panel = 440;
+constexpr double thinnest_panel = 8;
 constexpr Style axis_line{grey, 1};
 constexpr Colour tick_ink = rgb(0x3e4c59);
 
@@ -24,7 +26,9 @@ double widest_label(const Axis& axis) {
 }
 
 /// The same for all short labels, so that panels line up.
-double left_margin(const Axis& y) { return y.label.empty() ? right_margin : std::max(60.0, widest_label(y) + 32); }
+double left_margin(const Axis& y) {
+  return y.label.empty() ? right_margin : std::max(usual_left_margin, widest_label(y) + 32);
+}
 
 /// Every so many ticks, so that their labels have `room` each along `length`.
 std::vector<Tick> ticks_that_fit(const Axis& axis, double length, double room) {
@@ -125,10 +129,19 @@ void Panel::draw_y_axis(Canvas& canvas, Rect area) const {
 }
 
 Panel& Figure::panel(std::string title, Axis x, Axis y, double aspect) {
-  const double across =
-      std::max(std::min(width / columns_ - left_margin(y) - right_margin, tallest_panel / aspect), 8.0);
-  const Xy size{across, std::fmin(std::fmax(across * aspect, 8), tallest_panel)};
+  const Xy size{room_beside(y), aspect * (width / columns_ - usual_left_margin - right_margin)};
   return panels_.emplace_back(std::move(title), std::move(x), std::move(y), size);
+}
+
+Panel& Figure::panel_to_scale(std::string title, Axis x, Axis y) {
+  const Xy span{x.high - x.low, y.high - y.low};
+  const double scale = std::min(room_beside(y) / span.x, tallest_panel / span.y);
+  const Xy size{std::max(scale * span.x, thinnest_panel), std::max(scale * span.y, thinnest_panel)};
+  return panels_.emplace_back(std::move(title), std::move(x), std::move(y), size);
+}
+
+double Figure::room_beside(const Axis& y) const {
+  return std::max(width / columns_ - left_margin(y) - right_margin, thinnest_panel);
 }
 
 void Figure::key(const std::string& name, const Style& style) { add_key({name, style, transparent}); }

@@ -64,8 +64,10 @@ class Figure {
 
   explicit Figure(std::size_t columns) : columns_(columns) {}
 
-  /// `aspect` is height over width; a tall panel is made narrower to keep it. The reference stays valid.
-  Panel& panel(std::string title, Axis x, Axis y, double aspect = 0.62);
+  /// `aspect` is about its height over its width. The reference stays valid.
+  Panel& panel(std::string title, Axis x, Axis y, double aspect);
+  /// A panel in which a unit is as long on both axes.
+  Panel& panel_to_scale(std::string title, Axis x, Axis y);
   /// Each adds to the legend, unless `name` is there already.
   void key(const std::string& name, const Style& style);
   void key(const std::string& name, Colour fill);
@@ -85,6 +87,7 @@ class Figure {
   double draw_colour_bar(Canvas& canvas, double top) const;
   double draw_legend(Canvas& canvas, double top) const;
   void add_key(Key key);
+  [[nodiscard]] double room_beside(const Axis& y) const;
 
   std::size_t columns_;
   std::deque<Panel> panels_;
