@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 
 #include "base/error.hpp"
 #include "base/memory.hpp"
@@ -66,22 +65,19 @@ class ActionValues {
   ActionValues(const LatticeMdp& mdp, const LatticeValues& values, std::size_t planes)
       : mdp_(mdp),
         planes_(planes),
-        size_(planes * mdp.lattice().positions() * Robot::actions),
         error_(action_value_error(mdp.costs, values)),
-        q_(std::make_unique_for_overwrite<double[]>(size_)) {}
+        q_(planes * mdp.lattice().positions() * Robot::actions) {}
 
   ActionBounds compute(const Field<double>& value, std::size_t first_plane) {
-    const std::span q(q_.get(), size_);
-    action_values(mdp_, value, first_plane, planes_, q);
-    return {size_ / Robot::actions, Robot::actions, q, q, error_.low, error_.high};
+    action_values(mdp_, value, first_plane, planes_, q_);
+    return {q_.size() / Robot::actions, Robot::actions, q_, q_, error_.low, error_.high};
   }
 
  private:
   const LatticeMdp& mdp_;
   std::size_t planes_;
-  std::size_t size_;
   Residual error_;
-  std::unique_ptr<double[]> q_;
+  AlignedVector<double> q_;
 };
 
 PairRecord compare_action_values(const TableHeader& header, const LatticeMdp& truth, const PointRecord& true_point,

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <boost/align/aligned_allocator.hpp>
 #include <cstddef>
-#include <vector>
+
+#include "solver/lattice/aligned_vector.hpp"
 
 namespace noisefloor {
 
@@ -11,9 +11,6 @@ namespace noisefloor {
 inline constexpr std::size_t chunk = 16;
 
 [[nodiscard]] constexpr std::size_t whole_chunks(std::size_t columns) { return (columns + chunk - 1) / chunk * chunk; }
-
-template <class Real>
-using AlignedVector = std::vector<Real, boost::alignment::aligned_allocator<Real, 64>>;
 
 /// A stack of planes over positions, laid out for the kernel. Each row is aligned, and has room to repeat its end
 /// values for `halo` columns beyond its whole chunks, so that a tap that leaves the lattice reads its edge.

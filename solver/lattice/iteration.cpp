@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 namespace noisefloor {
@@ -107,8 +108,7 @@ class TileIteration {
       std::uint16_t* used =
           &actions_used_[line / lattice_.height * pending_.size() + tile_at(0, line % lattice_.height)];
       for (std::size_t x = 0; x < lattice_.width; ++x) {
-        const std::uint8_t action = policy[line * lattice_.width + x];
-        if (action != no_action) used[x / chunk] |= 1U << action;
+        used[x / chunk] |= 1U << std::min<std::size_t>(policy[line * lattice_.width + x], Robot::actions);
       }
     }
   }
@@ -129,10 +129,12 @@ class TileIteration {
   /// Backs up each action only over the tiles where the policy takes it.
   void back_up_policy(const Block& run, Kernel<Real>& kernel) const {
     const std::uint16_t* used = &actions_used_[run.plane * pending_.size() + tile_at(run.x_begin, run.y_begin)];
-    kernel.load(run, value_);
+    const std::size_t columns = (run.x_end - run.x_begin) / chunk;
+    if (std::any_of(used, used + columns, [](std::uint16_t bits) { return bits >> Robot::actions != 0; }))
+      kernel.load(run, value_);
     for (const std::size_t action : Kernel<Real>::action_order) {
       for_each_run(
-          (run.x_end - run.x_begin) / chunk, [&](std::size_t column) { return (used[column] >> action & 1) != 0; },
+          columns, [&](std::size_t column) { return (used[column] >> action & 1) != 0; },
           [&](std::size_t begin, std::size_t end) {
             const Block part{run.plane, run.x_begin + begin * chunk, run.x_begin + end * chunk, run.y_begin, run.y_end};
             kernel.back_up(value_, part, action, Merge::where_chosen, &policy_);
@@ -172,7 +174,7 @@ class TileIteration {
   std::vector<Real> change_;
   std::vector<unsigned char> listens_;
   Field<Real> policy_;
-  std::vector<std::uint16_t> actions_used_;  ///< By plane and tile, one bit an action.
+  std::vector<std::uint16_t> actions_used_;  ///< By plane and tile, one bit an action, and a last for none.
   std::vector<Kernel<Real>> kernels_;
   bool backwards_ = false;
   double largest_change_ = 0;
@@ -193,6 +195,7 @@ double iterate(const LatticeMdp& mdp, LatticePolicy policy, double tolerance, Fi
   for (std::size_t sweep = 0; sweep < most_sweeps && iteration.sweep(SIZE_MAX); ++sweep) {
     progress("iterating", 1 - std::log(1 + iteration.largest_change() / tolerance) / digits);
   }
+  fprintf(stderr, "pol %d size %zu work %.1f\n", !policy.empty(), sizeof(Real), iteration.sweeps());
   return iteration.sweeps();
 }
 

@@ -1,6 +1,7 @@
 #include "solver/lattice/solve.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/error.hpp"
 

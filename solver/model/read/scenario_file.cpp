@@ -16,7 +16,7 @@ Box read_box(const TomlSection& section, std::string_view key, const toml::node&
   return {corners[0], corners[1], corners[2], corners[3]};
 }
 
-World read_world(const TomlSection& document, const std::filesystem::path& folder) {
+World read_world(const TomlSection& document, const std::filesystem::path& file) {
   const TomlSection section =
       document.section("world", {"map", "bounds", "walls", "start", "start_spread", "goal", "goal_radius"});
   World world;
@@ -24,9 +24,11 @@ World read_world(const TomlSection& document, const std::filesystem::path& folde
     for (const char* key : {"bounds", "walls"}) {
       if (const auto* node = section.find(key)) section.reject(key, *node, "cannot go with world.map; keep one");
     }
-    world.map = read_map(folder / section.text("map"));
+    world.map = read_map(file.parent_path() / section.text("map"));
+  } else if (const toml::node* bounds = section.find("bounds")) {
+    world.bounds = read_box(section, "bounds", *bounds);
   } else {
-    world.bounds = read_box(section, "bounds", section.required("bounds"));
+    refuse("{}: a scenario needs a [world] section with either map or bounds", file.string());
   }
   if (const toml::node* walls = section.find("walls")) {
     if (!walls->is_array()) section.reject("walls", *walls, "must be a list of rectangles");
@@ -73,7 +75,7 @@ Scenario read_scenario(const std::filesystem::path& file) {
   const toml::table parsed = read_toml(file);
   const TomlSection document(parsed, "", {"world", "robot", "noise", "cost", "certificate", "lattice", "runtime"});
   Scenario scenario;
-  scenario.world = read_world(document, file.parent_path());
+  scenario.world = read_world(document, file);
   read_robot_and_lattice(document, scenario);
   const TomlSection noise = document.section("noise", {"sigma_y", "sigma_u"});
   const auto sigma_y = noise.numbers("sigma_y", noise.required("sigma_y"));
