@@ -195,7 +195,6 @@ double iterate(const LatticeMdp& mdp, LatticePolicy policy, double tolerance, Fi
   for (std::size_t sweep = 0; sweep < most_sweeps && iteration.sweep(SIZE_MAX); ++sweep) {
     progress("iterating", 1 - std::log(1 + iteration.largest_change() / tolerance) / digits);
   }
-  fprintf(stderr, "pol %d size %zu work %.1f\n", !policy.empty(), sizeof(Real), iteration.sweeps());
   return iteration.sweeps();
 }
 
