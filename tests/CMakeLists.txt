@@ -24,6 +24,7 @@ endfunction()
 noisefloor_library(lattice_twin twin PUBLIC noisefloor::lattice Eigen3::Eigen)
 
 noisefloor_tests(base)
+noisefloor_tests(report/draw noisefloor::draw)
 noisefloor_tests(solver/scenario_files SHARED noisefloor::read noisefloor::terrain PkgConfig::stb)
 noisefloor_tests(solver/lattice noisefloor::lattice_twin PkgConfig::hwy OpenMP::OpenMP_CXX)
 noisefloor_tests(cover noisefloor::cover rapidcheck)
@@ -58,6 +59,7 @@ endfunction()
 
 noisefloor_pytests(cli)
 noisefloor_pytests(install)
+noisefloor_pytests(report)
 
 # Always compiled, so that it cannot rot; linked only in the build that tools/fuzz makes.
 noisefloor_library(fuzz_target fuzz PUBLIC noisefloor::experiment noisefloor::read noisefloor::replay)

@@ -110,7 +110,7 @@ void FiniteCertifier::choose_scope() {
     }
   }
   header_.scope = Scope::simplex;
-  reason = fmt::format("the simplex needs about {:.2g} pieces at this epsilon, within --max-pieces", worst.pieces);
+  reason = fmt::format("the simplex needs about {:.0f} pieces at this epsilon, within --max-pieces", worst.pieces);
 }
 
 // The solver grows to what it is given, so this is the least that is worth giving it.

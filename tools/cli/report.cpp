@@ -134,8 +134,8 @@ void print_outcome(const Arguments& arguments, const report::Report& made, const
     print_paragraph(finding);
     fmt::print("\n");
   }
+  if (!arguments.figures.empty()) fmt::print("The figures are in {}\n", arguments.figures);
   fmt::print("The report is in {}\n", arguments.output);
-  if (!arguments.figures.empty()) fmt::print("Its figures are in {}\n", arguments.figures);
 }
 
 ExitStatus write_report(const Arguments& arguments, const Common& common) {

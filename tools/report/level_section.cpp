@@ -75,9 +75,10 @@ void add_cover_sizes(Page& page, const Table& table) {
       {"value cover", marked_style(0), summary_curve(table, &PointSummary::value_cells)},
       {"radius cover", marked_style(1), summary_curve(table, &PointSummary::radius_cells)},
       {"no cover has fewer", marked_style(2), summary_curve(table, &PointSummary::fewest_cells)}};
-  for (Series& one : series) {  // A count of 0 stands for a cover that was not built.
-    for (Xy& point : one.points) point.y = point.y > 0 ? point.y : not_given;
-  }
+  // A count of 0 at every level stands for a cover that was not built.
+  std::erase_if(series,
+                [](const Series& one) { return std::ranges::none_of(one.points, [](Xy at) { return at.y > 0; }); });
+  if (series.empty()) series.push_back({"cells", marked_style(0), summary_curve(table, &PointSummary::cells)});
   Figure figure(1);
   line_chart(figure, "", level_axis(header), "cells", Fit::from_zero, series, 0.27);
   page.figure(

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "certify/summary/table_summary.hpp"
 
@@ -46,7 +47,11 @@ Axis level_list_axis(const TableHeader& header, const std::string& role) {
   for (std::size_t point = 0; point < names.size(); ++point) names[point] = point_label(header.grid, point);
   std::string label = noise_label(header, &Noise::sigma_y);
   if (header.grid.sigma_u.size() > 1) label += " / " + noise_label(header, &Noise::sigma_u);
-  return category_axis(with_role(role, label), names);
+  Axis axis = category_axis(with_role(role, label), names);
+  if (names.size() > 6 && header.grid.sigma_y.size() > 1) {  // Too many to name: mark where each sigma_y starts.
+    std::erase_if(axis.ticks, [&](const Tick& tick) { return std::fmod(tick.value, header.grid.sigma_u.size()) != 0; });
+  }
+  return axis;
 }
 
 Axis level_axis(const TableHeader& header, const std::string& role) {

@@ -139,8 +139,8 @@ void add_rungs(Page& page, const Table& table) {
 
 }  // namespace
 
-void add_loss_panel(Figure& figure, const Table& table, double PairSummary::*loss, std::string title) {
-  add_matrices(figure, table, std::array{Loss{loss, std::move(title)}}, 1);
+void add_loss_panel(Figure& figure, const Table& table, double PairSummary::*loss, std::string title, double aspect) {
+  add_matrices(figure, table, std::array{Loss{loss, std::move(title)}}, aspect);
 }
 
 void add_losses(Page& page, const Table& table) {
@@ -153,7 +153,7 @@ void add_losses(Page& page, const Table& table) {
   if (table.header.scope != Scope::explored) add_rungs(page, table);
   if (!table.header.finite) return;
   Figure figure(2);
-  add_loss_panel(figure, table, &PairSummary::controller_loss, "Controller, from the start");
+  add_loss_panel(figure, table, &PairSummary::controller_loss, "Controller, from the start", 0.8);
   page.figure("controller-loss", figure, "The loss of the wrong controller",
               "The assumed level's controller, evaluated in the true level's model. It keeps no belief, so this "
               "includes the cost of a mistuned filter: it is no rung, and may exceed them all.");

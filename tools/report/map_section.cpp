@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "solver/lattice/transition.hpp"
 #include "tools/report/levels.hpp"
@@ -12,7 +13,8 @@ namespace noisefloor::report {
 namespace {
 
 constexpr std::size_t most_routes = 8;
-constexpr std::size_t most_maps = 12;
+constexpr std::size_t most_maps = 27;
+constexpr std::size_t maps_per_figure = 9;
 
 /// A level's value at each position: at the best heading, and the spread at which its filter settles at top speed.
 class ValueMap {
@@ -56,6 +58,23 @@ void draw_route(Figure& figure, Panel& panel, const Route& route, const Style& s
   figure.key("stops short of the goal", stop);
 }
 
+void draw_value_map(Figure& figure, const MapView& map, const Table& table, std::size_t point,
+                    const ColourScale& scale) {
+  constexpr Style route_style{rgb(0xd55e00), 2};
+  figure.key("planned route", route_style);
+  Panel& panel = map.add_panel(figure, level_name(table.header, point));
+  const ValueMap values(table, point);
+  panel.paint([&](Xy at) {
+    const double value = values.at({at.x, at.y});
+    return std::isnan(value) ? white : scale(value);
+  });
+  map.draw_obstacles(figure, panel);
+  const Route route = planned_route(table, point);
+  panel.line(route.points, {white, 3.6});
+  draw_route(figure, panel, route, route_style);
+  map.draw_ends(figure, panel);
+}
+
 }  // namespace
 
 void add_overview(Page& page, const Table& table) {
@@ -79,7 +98,8 @@ void add_overview(Page& page, const Table& table) {
       "around it." +
       selection_note(points.size(), table.points.size());
   if (has_pairs) {
-    add_loss_panel(figure, table, &PairSummary::loss_at_start, "Most lost from the start by assuming a wrong level");
+    add_loss_panel(figure, table, &PairSummary::loss_at_start, "Most lost from the start by assuming a wrong level",
+                   std::clamp(panel.size().y / panel.size().x, 0.55, 1.2));
     caption += " The matrix bounds what is lost by following the cover of the assumed level under the true one.";
   }
   page.figure("overview", figure, has_pairs ? "The routes, and the price of the wrong one" : "The route", caption);
@@ -90,29 +110,20 @@ void add_value_maps(Page& page, const Table& table) {
   const std::vector<std::size_t> points = spread_indices(table.points.size(), most_maps);
   double lowest = 0;
   for (const PointRecord& point : table.points) lowest = std::min(lowest, point.summary.value_lower);
-  const ColourScale scale{linear_axis("V* (discounted return); the darkest band is that or less", {1.1 * lowest, 0}),
+  const ColourScale scale{linear_axis("V* (discounted return); the darkest band is that or less", {1.2 * lowest, 0}),
                           Ramp::value};
-  constexpr Style route_style{rgb(0xd55e00), 2};
-  Figure figure(points.size() > 4 ? 3 : std::min<std::size_t>(points.size(), 2));
-  figure.colour_bar(scale);
-  figure.key("planned route", route_style);
-  for (const std::size_t point : points) {
-    Panel& panel = map.add_panel(figure, level_name(table.header, point));
-    const ValueMap values(table, point);
-    panel.paint([&](Xy at) {
-      const double value = values.at({at.x, at.y});
-      return std::isnan(value) ? white : scale(value);
-    });
-    map.draw_obstacles(figure, panel);
-    const Route route = planned_route(table, point);
-    panel.line(route.points, {white, 3.6});
-    draw_route(figure, panel, route, route_style);
-    map.draw_ends(figure, panel);
+  const std::size_t columns = points.size() > 4 ? 3 : std::min<std::size_t>(points.size(), 2);
+  for (std::size_t first = 0; first < points.size(); first += maps_per_figure) {
+    Figure figure(columns);
+    figure.colour_bar(scale);
+    for (const std::size_t point : std::span(points).subspan(first, std::min(points.size() - first, maps_per_figure))) {
+      draw_value_map(figure, map, table, point, scale);
+    }
+    page.figure("values", figure, first == 0 ? "Value and route at each noise level" : "Value and route, continued",
+                "The value of being at each place, facing the best way, and as sure of the position as that level's "
+                "filter is at top speed. White has no cell." +
+                    selection_note(points.size(), table.points.size()));
   }
-  page.figure("values", figure, "Value and route at each noise level",
-              "The value of being at each place, facing the best way, and as sure of the position as that level's "
-              "filter is at top speed. White has no cell." +
-                  selection_note(points.size(), table.points.size()));
 }
 
 }  // namespace noisefloor::report

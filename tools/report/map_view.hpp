@@ -17,7 +17,7 @@ class MapView {
 
   [[nodiscard]] Panel& add_panel(Figure& figure, std::string title) const;
   void draw_obstacles(Figure& figure, Panel& panel) const;
-  /// The start and the goal. They go on top of everything else.
+  /// The start and the goal.
   void draw_ends(Figure& figure, Panel& panel) const;
 
  private:

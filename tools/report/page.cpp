@@ -25,7 +25,7 @@ header .product { font-size: 12px; font-weight: 600; letter-spacing: .09em; text
 h1 { margin: 2px 0; font-size: 30px; line-height: 1.2; }
 h2 { margin: 40px 0 12px; padding-bottom: 4px; border-bottom: 1px solid #cbd2d9; font-size: 21px; }
 h3 { margin: 28px 0 6px; font-size: 16px; }
-h2, h3 { break-after: avoid; }
+h2, h3, h2 + p, h3 + p { break-after: avoid; }
 p, ul { margin: 10px 0; }
 sub { line-height: 0; }
 code { padding: 1px 4px; border-radius: 3px; background: #1f29330f; font: 13px ui-monospace, Menlo, monospace; }
@@ -54,13 +54,16 @@ th, td { padding: 4px 10px; border-bottom: 1px solid #e4e7eb; text-align: right;
 th { border-bottom-color: #7b8794; }
 tr { break-inside: avoid; }
 @media (max-width: 700px) { body { padding: 20px 14px; } }
-@page { margin: 16mm; }
+@page { margin: 14mm; }
 @media print {
   html { background: none; }
-  body { max-width: none; padding: 0; font-size: 10pt; }
+  body { max-width: none; padding: 0; font-size: 9pt; line-height: 1.45; }
+  p, ul, .notice, .facts { margin: 7px 0; }
+  figure { margin: 10px 0 16px; }
+  .facts b { font-size: 13pt; }
   nav, button { display: none; }
   h2 { margin-top: 24px; }
-  figcaption, caption, table, code, .facts span { font-size: 8.5pt; }
+  figcaption, caption, table, code, .facts span { font-size: 8pt; }
   .table { overflow: visible; break-inside: avoid; }
   th, td { padding: 2px 6px; }
 }

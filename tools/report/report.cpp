@@ -187,6 +187,9 @@ void add_sections(Report& report, const Table& table, const Evidence& evidence) 
   if (table.header.robot) proxy = judge_proxy(table, proxy_lipschitz);
   add_verdict(report, table, evidence, proxy);
   if (table.header.robot) add_overview(page, table);
+  page.paragraph(
+      "Here “the paper” is H.-J. Yoon, “Active Noise Floor Estimation for Reliability-Optimal POMDPs: A "
+      "Value-of-Noise-Information Approach”.");
   page.section("The noise levels");
   if (table.header.robot) add_value_maps(page, table);
   page.table(

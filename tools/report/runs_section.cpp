@@ -87,7 +87,7 @@ std::vector<Xy> path_of(const std::vector<Sample>& trace) {
   return path;
 }
 
-void draw_trials(Figure& figure, Panel& panel, const MethodRuns& method) {
+void draw_trials(Figure& figure, Panel& panel, const MapView& map, const MethodRuns& method) {
   constexpr Style others{rgb(0xb8c0c9), 0.8};
   constexpr Style first{rgb(0x0072b2), 1.8};
   constexpr Style probe{rgb(0xe69f00), 0, {}, Marker::dot};
@@ -103,10 +103,11 @@ void draw_trials(Figure& figure, Panel& panel, const MethodRuns& method) {
   for (const std::vector<Sample>& trace : std::span(method.traces).first(trials)) {
     if (!trace.empty() && trace.size() < method.mean.size()) crashes.push_back({trace.back().x, trace.back().y});
   }
+  map.draw_ends(figure, panel);
   panel.line(probes, probe);
   panel.line(crashes, crash);
   figure.key("first trial", first);
-  figure.key("its probes", probe);
+  if (!probes.empty()) figure.key("its probes", probe);
   if (trials > 1) figure.key(fmt::format("the next {} trials", trials - 1), others);
   if (!crashes.empty()) figure.key("crash", crash);
 }
@@ -118,8 +119,7 @@ Figure trajectory_figure(const RobotInput& robot, const Runs& runs) {
   for (const MethodRuns& method : methods) {
     Panel& panel = map.add_panel(figure, method_name(method));
     map.draw_obstacles(figure, panel);
-    draw_trials(figure, panel, method);
-    map.draw_ends(figure, panel);
+    draw_trials(figure, panel, map, method);
   }
   return figure;
 }
@@ -158,10 +158,11 @@ void add_runs(Page& page, const Table& table, const Runs& runs, const std::strin
     caption += fmt::format(" Each point averages {} steps.", stride);
   }
   if (runs.methods.size() > most_methods) caption += fmt::format(" The first {} methods are drawn.", most_methods);
-  page.figure(name, time_figure(table.header, runs), title + ", step by step", caption);
+  page.figure(name, time_figure(table.header, runs), title + " over time", caption);
   if (table.header.robot) {
-    page.figure(name + "-trajectories", trajectory_figure(*table.header.robot, runs),
-                title + ": trajectories and probes", "True positions, to the end of the schedule.");
+    page.figure(
+        name + "-trajectories", trajectory_figure(*table.header.robot, runs), title + ": trajectories and probes",
+        "True positions, to the end of the schedule. A dot marks each place where the first trial probed, if it did.");
   }
   page.table(with_verbatim_methods(learning_grid(runs)),
              "Learning the noise. A delay is in steps, and ends with the trial at the latest. Margins are 95% "

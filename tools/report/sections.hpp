@@ -23,7 +23,7 @@ void add_value_maps(Page& page, const Table& table);
 // loss_section.cpp
 
 /// One matrix of losses as a panel, and its colour bar.
-void add_loss_panel(Figure& figure, const Table& table, double PairSummary::*loss, std::string title);
+void add_loss_panel(Figure& figure, const Table& table, double PairSummary::*loss, std::string title, double aspect);
 void add_losses(Page& page, const Table& table);
 
 // level_section.cpp

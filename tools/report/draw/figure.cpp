@@ -44,7 +44,8 @@ void draw_scale_below(Canvas& canvas, const Axis& axis, Rect area) {
   for (const Tick& tick : ticks_that_fit(axis, area.width, widest_label(axis) + 6)) {
     const double x = area.x + axis.share(tick.value) * area.width;
     canvas.line(std::vector<Xy>{{x, bottom}, {x, bottom + 4}}, axis_line);
-    canvas.text({x, bottom + 13}, tick.label, {Anchor::middle, tick_size, tick_ink});
+    const double rightmost = Figure::width - text_width(tick.label, tick_size) / 2 - 2;
+    canvas.text({std::min(x, rightmost), bottom + 13}, tick.label, {Anchor::middle, tick_size, tick_ink});
   }
   canvas.text({area.x + area.width / 2, bottom + 31}, axis.label, {Anchor::middle});
 }
