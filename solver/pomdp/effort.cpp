@@ -92,7 +92,7 @@ void Effort::repeat(const std::function<bool()>& goes_on, const std::function<vo
 // barrier every few microseconds makes a busy machine twenty times slower.
 void Effort::map(std::size_t count, const std::function<void(std::size_t)>& body) {
   const std::size_t workers = std::min(count, static_cast<std::size_t>(threads_));
-  if (workers == 1) {
+  if (workers == 1 || crowding_.crowded(seconds())) {
     for (std::size_t i = 0; i < count; ++i) body(i);
     return;
   }
@@ -117,7 +117,9 @@ void Effort::map(std::size_t count, const std::function<void(std::size_t)>& body
     take_items(worker);
   }
   take_items(0);
+  const double finished = seconds();
 #pragma omp taskwait
+  crowding_.note_wait(seconds() - finished);
   for (const Share& share : shares) {
     work_ += share.work;
     if (share.failure) std::rethrow_exception(share.failure);

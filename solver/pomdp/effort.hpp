@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "solver/pomdp/crowding.hpp"
 #include "solver/pomdp/solver.hpp"
 
 namespace noisefloor::pomdp {
@@ -55,6 +56,7 @@ class Effort {
   void repeat(const std::function<bool()>& goes_on, const std::function<void()>& body) const;
 
   /// Calls `body(i)` for every i below `count`, on the team's threads, and passes on an exception.
+  /// Which thread takes an item depends on the clock, and must not matter.
   void map(std::size_t count, const std::function<void(std::size_t)>& body);
 
   /// Divides the items below `count` into `parts` runs and calls `body(part, first, end)` for each, at once.
@@ -90,6 +92,7 @@ class Effort {
  private:
   int threads_;
   std::chrono::steady_clock::time_point origin_ = std::chrono::steady_clock::now();
+  Crowding crowding_;
   Limits limits_;
   std::function<void()> on_poll_;
   double first_second_ = 0.0;
