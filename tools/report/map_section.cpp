@@ -95,7 +95,7 @@ void add_overview(Page& page, const Table& table) {
   map.draw_ends(figure, panel);
   std::string caption =
       "A route is where a level's cover leads when every fix and every move comes out as expected; real runs scatter "
-      "around it." +
+      "around it, and may go on where it stands still." +
       selection_note(points.size(), table.points.size());
   if (has_pairs) {
     add_loss_panel(figure, table, &PairSummary::loss_at_start, "Most lost from the start by assuming a wrong level",

@@ -62,7 +62,11 @@ tr { break-inside: avoid; }
   figure { margin: 10px 0 16px; }
   .facts b { font-size: 13pt; }
   nav, button { display: none; }
-  h2 { margin-top: 24px; }
+  h1 { font-size: 17pt; }
+  h2 { margin: 14px 0 8px; font-size: 13pt; }
+  h3 { margin-top: 14px; font-size: 10.5pt; }
+  p { break-inside: avoid; }
+  .notice, .facts div { padding: 5px 10px; }
   figcaption, caption, table, code, .facts span { font-size: 8pt; }
   .table { overflow: visible; break-inside: avoid; }
   th, td { padding: 2px 6px; }

@@ -85,7 +85,10 @@ std::vector<Fact> table_facts(const Table& table) {
   const TableHeader& header = table.header;
   const auto worst = [&](double PairSummary::*loss) {
     Extent extent;
-    for (const PairRecord& pair : table.pairs) extent.include(pair.summary.*loss);
+    for (std::size_t pair = 0; pair < table.pairs.size(); ++pair) {
+      const bool matched = pair % (table.points.size() + 1) == 0;
+      if (!matched || loss == &PairSummary::controller_loss) extent.include(table.pairs[pair].summary.*loss);
+    }
     return format_up(extent.high, extent.high < 1000 ? 3 : 6);
   };
   std::vector<Fact> facts{
@@ -132,9 +135,9 @@ void add_verdict(Report& report, const Table& table, const Evidence& evidence,
     add_finding(
         report,
         fmt::format(
-            "The paper's proxy {} with the computed figures: over this grid it makes L_V {:.3g} times as large, "
-            "and the computed L_V becomes {:.3g} times as large.",
-            proxy->verdict, proxy->proxy_growth, proxy->computed_growth));
+            "The paper's proxy {} with the computed figures. Over this grid it makes L_V {:.3g} times as large, "
+            "and the computed L_V becomes {:.3g} times as large; their values differ by a factor of up to {:.3g}.",
+            proxy->verdict, proxy->proxy_growth, proxy->computed_growth, proxy->value_factor));
   }
   for (const RunsSource& source : evidence.runs) {
     if (!source.file_name.empty()) add_finding(report, describe_runs(source.runs));

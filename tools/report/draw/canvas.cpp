@@ -89,11 +89,14 @@ void Canvas::marker(Xy at, const Style& style) {
   constexpr auto outlines = std::to_array<std::string_view>(
       {"", "m-4 0a4 4 0 1 0 8 0 4 4 0 1 0-8 0z", "m-4.5 0a4.5 4.5 0 1 0 9 0 4.5 4.5 0 1 0-9 0z",
        "m-3.6-3.6h7.2v7.2h-7.2z", "m0-5.4 5 8.8h-10z", "m0-5.2 5.2 5.2-5.2 5.2-5.2-5.2z", "m-4-4 8 8m0-8-8 8"});
-  const bool hollow = style.marker == Marker::ring || style.marker == Marker::cross;
-  elements_ +=
-      fmt::format("<path d=\"M{} {}{}\"{}{} stroke-width=\"{}\"/>\n", pixels(at.x), pixels(at.y),
-                  outlines[static_cast<std::size_t>(style.marker)], paint("fill", hollow ? white : style.colour),
-                  paint("stroke", hollow ? style.colour : white), hollow ? 2 : 0.7);
+  const auto draw = [&](Colour fill, Colour stroke, double width) {
+    elements_ += fmt::format("<path d=\"M{} {}{}\"{}{} stroke-width=\"{}\"/>\n", pixels(at.x), pixels(at.y),
+                             outlines[static_cast<std::size_t>(style.marker)], paint("fill", fill),
+                             paint("stroke", stroke), width);
+  };
+  if (style.marker != Marker::ring && style.marker != Marker::cross) return draw(style.colour, white, 0.7);
+  draw(white, white, 4);  // So that it shows on an obstacle.
+  draw(transparent, style.colour, 2);
 }
 
 void Canvas::polygon(std::span<const Xy> points, Colour fill) {
