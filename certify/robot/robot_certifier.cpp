@@ -14,6 +14,7 @@
 #include "solver/lattice/layout.hpp"
 #include "solver/lattice/reachable.hpp"
 #include "solver/lattice/solve.hpp"
+#include "solver/lattice/walk.hpp"
 
 namespace noisefloor {
 namespace {
@@ -21,6 +22,8 @@ namespace {
 /// Nine action values in double precision, and the cover being built from them.
 constexpr double task_bytes_per_node = 112;
 constexpr double shared_bytes_per_node = 14;
+/// Taken only while the model is built.
+constexpr double bytes_per_pixel = 36;
 
 /// The solver may use up this share of a cell's window.
 double enclosure_width(const TableHeader& header) { return header.epsilon / 2; }
@@ -99,10 +102,33 @@ PairRecord compare_action_values(const TableHeader& header, const LatticeMdp& tr
   return record_of_rungs(header, true_point.summary, assumed_point.summary, delta_q, gap);
 }
 
+/// Runs last long enough to cross the lattice several times at half speed, or for several horizons if that is longer.
+double estimate_arrival(const LatticeMdp& mdp, const Scenario& scenario, const Cover& cover) {
+  constexpr std::size_t runs = 100;
+  const LatticeShape& lattice = mdp.lattice();
+  const double crossing = 2.0 * (lattice.width + lattice.height) * lattice.pitch / scenario.robot.step_length();
+  const double decisions = std::min(5 * std::max(crossing, 1 / (1 - scenario.cost.discount)), 1e5);
+  double arrivals = 0;
+  for (std::size_t run = 0; run < runs; ++run) {
+    LatticeWalk walk(mdp, scenario.world, cover, Random(0, run));
+    for (std::size_t step = 0; step < decisions && !walk.crashed() && !walk.arrived(); ++step) walk.step();
+    arrivals += walk.arrived() ? 1 : 0;
+  }
+  return arrivals / runs;
+}
+
 }  // namespace
 
 BeliefCosts model_scenario(const Scenario& scenario, std::uint64_t memory_limit) {
+  const OccupancyMap& map = scenario.world.map;
+  if (const double bytes = bytes_per_pixel * map.obstacle.size(); bytes > memory_limit) {
+    refuse("the map has {} by {} pixels and needs about {}; the memory limit is {}. Crop or coarsen it, or raise --memory",
+           map.width, map.height, format_bytes(bytes), format_bytes(memory_limit));
+  }
   const Terrain terrain = make_terrain(scenario);
+  if (scenario.robot.step_length() > (terrain.width + terrain.height) * terrain.resolution) {
+    refuse("one decision covers {:g} m, more than the whole world; lower robot.hold or robot.max_speed", scenario.robot.step_length());
+  }
   LatticeShape lattice = lay_out_lattice(scenario, terrain);
   require_room(scenario, terrain, lattice, memory_limit);
   return {scenario, terrain, std::move(lattice)};
@@ -159,14 +185,12 @@ PointRecord RobotCertifier::certify_point(std::size_t point, const Progress& pro
   PointSummary& summary = record.summary;
   summary.value_lower = values.at(start) + values.residual_low / (1 - gamma) - rounding;
   summary.value_upper = values.at(start) + values.residual_high / (1 - gamma) + rounding;
-  const Node start_node = costs_.lattice().node(start);
-  summary.idle_value =
-      -costs_.fields<double>().running.row(start_node.spread, start_node.y)[start_node.x] / (1 - gamma);
   summary.beta = kernel_lipschitz(model);
   const double largest_value = -(std::ranges::min(values.value) + values.residual_low / (1 - gamma));
   summary.reward_lipschitz = slopes_.reward + gamma * slopes_.survival * largest_value;
   progress("covering", 0.8);
   add_covers(model, record);
+  summary.arrival_estimate = estimate_arrival(model, header_.robot->scenario, record.cover);
   return record;
 }
 

@@ -22,7 +22,7 @@ std::vector<std::string> lattice_warnings(const Table& table) {
   for (std::size_t point = 0; point < table.points.size(); ++point) {
     const PointSummary& summary = table.points[point].summary;
     range = std::max(range, -summary.value_lower);
-    if (summary.value_upper <= 0.995 * summary.idle_value) idle_levels.push_back(point_label(header.grid, point));
+    if (summary.arrival_estimate < 0.1) idle_levels.push_back(point_label(header.grid, point));
   }
   std::vector<std::string> warnings;
   if (header.floor() > range / 4) {
@@ -31,10 +31,14 @@ std::vector<std::string> lattice_warnings(const Table& table) {
         "guarantee says little. Lower epsilon.",
         bound_text(header.floor()), bound_text(range)));
   }
+  const Scenario& scenario = header.robot->scenario;
+  if (scenario.world.has_obstacles() && scenario.lattice.pitch > 2 * scenario.robot.radius) {
+    warnings.emplace_back("The pitch is wider than the robot, so the lattice can step over a wall and says little about the real vehicle. Lower lattice.pitch.");
+  }
   if (!idle_levels.empty()) {
     warnings.push_back(fmt::format(
-        "At noise {} the best plan is never to reach the goal: none does noticeably better than staying at the start. "
-        "The way is too risky or too long; raise cost.discount, lower cost.crash, or use a finer lattice.",
+        "At noise {} the best plan is never to reach the goal: under a tenth of its runs on the lattice get there. The way "
+        "is too risky or too long; raise cost.discount, lower cost.crash or epsilon, or use a finer lattice.",
         fmt::join(idle_levels, ", ")));
   }
   return warnings;

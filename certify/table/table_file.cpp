@@ -67,7 +67,7 @@ void point_fields(const Group& root, const TableHeader& header, std::size_t poin
   group.attribute("value_cells", summary.value_cells);
   group.attribute("radius_cells", summary.radius_cells);
   group.attribute("fewest_cells", summary.fewest_cells);
-  group.attribute("idle_value", summary.idle_value);
+  group.attribute("arrival_estimate", summary.arrival_estimate);
   group.dataset("cell", record.cover.cell, "The cell of each belief; 4294967295 where it has none.",
                 header.robot ? node_axes(header.robot->lattice) : Shape{});
   group.dataset("action", record.cover.action, "The action of each cell.");

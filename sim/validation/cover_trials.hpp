@@ -22,9 +22,6 @@ struct TrialSummary {
   Estimate arrival_rate;
 };
 
-/// The robot stands still at a node that has no cell.
-[[nodiscard]] std::size_t action_at(const Cover& cover, std::size_t node);
-
 /// On the continuous unicycle under noise `truth`, with a full EKF that assumes `filter`. Collisions are tested at
 /// every filter step. The robot stands still where its belief has no cell.
 [[nodiscard]] TrialSummary drive_vehicle(const RobotInput& robot, const Terrain& terrain, const Cover& cover,

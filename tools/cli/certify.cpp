@@ -76,8 +76,9 @@ ExitStatus certify(const Arguments& arguments, const Common& common) {
   team::join();
   if (team::leads()) require_writable(arguments.output, arguments.input);
   const std::uint64_t memory_limit = common.memory_limit / team::local_size();
-  const std::unique_ptr<Certifier> certifier = make_certifier(arguments, common, memory_limit);
   ProgressBar bar;
+  bar.announce("building the model");
+  const std::unique_ptr<Certifier> certifier = make_certifier(arguments, common, memory_limit);
   const auto result = sweep(*certifier, arguments.output, {arguments.resume, common.threads, memory_limit},
                             team::leads() ? Progress(std::ref(bar)) : no_progress);
   bar.clear();

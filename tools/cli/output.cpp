@@ -9,6 +9,8 @@
 namespace noisefloor::cli {
 namespace {
 
+constexpr const char* wipe_line = "\r\033[K";
+
 std::string format_duration(double seconds) {
   if (seconds < 100) return fmt::format("{:.0f} s", seconds);
   return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
@@ -42,14 +44,18 @@ void print_grid(const std::vector<std::vector<std::string>>& rows) {
   }
 }
 
-void warn(std::string_view message) { fmt::print(stderr, "noisefloor: warning: {}\n", message); }
+void warn(std::string_view message) { fmt::print(stderr, "{}noisefloor: warning: {}\n", isatty(STDERR_FILENO) != 0 ? wipe_line : "", message); }
 
 ProgressBar::ProgressBar() : on_terminal_(isatty(STDERR_FILENO) != 0) {}
 
 ProgressBar::~ProgressBar() { clear(); }
 
+void ProgressBar::announce(std::string_view stage) {
+  if (on_terminal_) (*this)(stage, 0);
+}
+
 void ProgressBar::clear() {
-  if (drawn_) std::fputs("\r\033[K", stderr);
+  if (drawn_) std::fputs(wipe_line, stderr);
   drawn_ = false;
 }
 
@@ -63,7 +69,7 @@ void ProgressBar::operator()(std::string_view stage, double fraction) {
   constexpr std::size_t width = 20;
   const double elapsed = std::chrono::duration<double>(now - start_).count();
   const std::string left = fraction > 0.01 ? ", " + format_duration(elapsed * (1 - fraction) / fraction) + " left" : "";
-  fmt::print(stderr, "\r\033[K[{:<{}}] {:3.0f}% {:.36}{}", std::string(static_cast<std::size_t>(fraction * width), '#'),
+  fmt::print(stderr, "{}[{:<{}}] {:3.0f}% {:.36}{}", wipe_line, std::string(static_cast<std::size_t>(fraction * width), '#'),
              width, 100 * fraction, stage, left);
   drawn_ = true;
 }

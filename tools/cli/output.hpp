@@ -32,6 +32,8 @@ class ProgressBar {
   ProgressBar& operator=(const ProgressBar&) = delete;
 
   void operator()(std::string_view stage, double fraction);
+  /// Names work that cannot be measured, on a terminal only.
+  void announce(std::string_view stage);
   /// Wipes the bar; call it before printing results.
   void clear();
 

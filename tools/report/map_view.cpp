@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "sim/runtime/ekf.hpp"
-#include "sim/validation/cover_trials.hpp"
+#include "solver/lattice/walk.hpp"
 
 namespace noisefloor::report {
 namespace {

@@ -110,9 +110,13 @@ TEST_CASE("the summary warns of a floor that says little, and of a goal not wort
     scenario.epsilon = 0.5;
     CHECK_THAT(table_warnings(test::certified(scenario)).at(0), Contains("says little"));
   }
+  SECTION("pitch") {
+    scenario.lattice.pitch = 0.6;
+    CHECK_THAT(table_warnings(test::certified(scenario)).at(0), Contains("step over a wall"));
+  }
   SECTION("goal") {
     scenario.world.walls.push_back({1.4, 1.7, 1.6, 2.4});
-    scenario.cost = {.discount = 0.93, .time = 1, .distance = 0, .crash = 1000};
+    scenario.cost = {.discount = 0.93, .time = 1, .distance = GENERATE(0.0, 1.0), .crash = 1000};
     scenario.noise.sigma_y = {0.5};
     CHECK_THAT(table_warnings(test::certified(scenario)).at(0), Contains("never to reach the goal"));
   }
