@@ -24,9 +24,10 @@ std::string describe_cells(const Table& table) {
   const TableHeader& header = table.header;
   if (header.scope == Scope::simplex) {
     return fmt::format(
-        "Guaranteed, for the POMDP itself: at each of the {} noise levels, following that level's cover loses at most "
+        "Guaranteed, for the POMDP itself: at each noise level of the table, following that level's cover loses at "
+        "most "
         "{} of discounted return (the floor, for epsilon {:g}) against the best policy, from every belief.",
-        header.grid.size(), format_up(header.floor()), header.epsilon);
+        format_up(header.floor()), header.epsilon);
   }
   const auto share = [](const PointRecord& point) { return point.summary.covered_share; };
   return fmt::format(

@@ -33,11 +33,14 @@ std::vector<std::string> lattice_warnings(const Table& table) {
   }
   const Scenario& scenario = header.robot->scenario;
   if (scenario.world.has_obstacles() && scenario.lattice.pitch > 2 * scenario.robot.radius) {
-    warnings.emplace_back("The pitch is wider than the robot, so the lattice can step over a wall and says little about the real vehicle. Lower lattice.pitch.");
+    warnings.emplace_back(
+        "The pitch is wider than the robot, so the lattice can step over a wall and says little about the real "
+        "vehicle. Lower lattice.pitch.");
   }
   if (!idle_levels.empty()) {
     warnings.push_back(fmt::format(
-        "At noise {} the best plan is never to reach the goal: under a tenth of its runs on the lattice get there. The way "
+        "At noise {} the best plan is never to reach the goal: under a tenth of its runs on the lattice get there. The "
+        "way "
         "is too risky or too long; raise cost.discount, lower cost.crash or epsilon, or use a finer lattice.",
         fmt::join(idle_levels, ", ")));
   }
@@ -66,10 +69,10 @@ std::vector<std::string> describe_guarantee(const Table& table) {
   if (table.header.finite) return describe_finite_guarantee(table);
   const TableHeader& header = table.header;
   std::vector<std::string> paragraphs{fmt::format(
-      "Guaranteed, in scope `{}`: at each of the {} noise levels, following that level's cover loses at most {} of "
+      "Guaranteed, in scope `{}`: at each noise level of the table, following that level's cover loses at most {} of "
       "discounted return (the floor, for epsilon {}) against the best policy, from every one of the {} reachable "
       "beliefs of the lattice.",
-      name(header.scope), header.grid.size(), bound_text(header.floor(), 4), header.epsilon, header.beliefs)};
+      name(header.scope), bound_text(header.floor(), 4), header.epsilon, header.beliefs)};
   if (header.grid.size() > 1) paragraphs.push_back(describe_worst_pair(table));
   paragraphs.emplace_back(
       "Not guaranteed: the continuous vehicle (`noisefloor validate` measures the difference), noise between the "

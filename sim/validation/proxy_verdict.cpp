@@ -11,7 +11,7 @@
 namespace noisefloor {
 namespace {
 
-constexpr double shape_tolerance = 1.25;
+constexpr double shape_tolerance = 1.1;
 
 /// How much of a stored exact loss may be solver error and not loss.
 double exact_slack(const TableHeader& header) { return 0.04 * header.floor() + header.epsilon; }

@@ -54,7 +54,7 @@ struct ProxyVerdict {
   std::vector<std::string> findings;  ///< In plain words, the verdict first.
 };
 
-/// Holds a proxy against a table's figures. It agrees if its shape is within a quarter of the computed L_V's, and its
+/// Holds a proxy against a table's figures. It agrees if its shape is within a tenth of the computed L_V's, and its
 /// gap never understates the exact excess loss.
 [[nodiscard]] ProxyVerdict judge_proxy(const Table& table, const ProxyCurve& curve);
 

@@ -22,10 +22,11 @@ void print_json(const Json& object) { fmt::print("{}\n", object.dump(2, ' ', fal
 
 void print_paragraph(std::string_view text) {
   constexpr std::size_t columns = 100;
+  const char* hanging = text.starts_with("- ") ? "  " : "";
   while (text.size() > columns) {
     const std::size_t space = std::min(text.rfind(' ', columns), text.find(' ', columns));
     if (space == std::string_view::npos) break;
-    fmt::print("{}\n", text.substr(0, space));
+    fmt::print("{}\n{}", text.substr(0, space), hanging);
     text.remove_prefix(space + 1);
   }
   fmt::print("{}\n", text);
@@ -44,7 +45,9 @@ void print_grid(const std::vector<std::vector<std::string>>& rows) {
   }
 }
 
-void warn(std::string_view message) { fmt::print(stderr, "{}noisefloor: warning: {}\n", isatty(STDERR_FILENO) != 0 ? wipe_line : "", message); }
+void warn(std::string_view message) {
+  fmt::print(stderr, "{}noisefloor: warning: {}\n", isatty(STDERR_FILENO) != 0 ? wipe_line : "", message);
+}
 
 ProgressBar::ProgressBar() : on_terminal_(isatty(STDERR_FILENO) != 0) {}
 
@@ -69,8 +72,8 @@ void ProgressBar::operator()(std::string_view stage, double fraction) {
   constexpr std::size_t width = 20;
   const double elapsed = std::chrono::duration<double>(now - start_).count();
   const std::string left = fraction > 0.01 ? ", " + format_duration(elapsed * (1 - fraction) / fraction) + " left" : "";
-  fmt::print(stderr, "{}[{:<{}}] {:3.0f}% {:.36}{}", wipe_line, std::string(static_cast<std::size_t>(fraction * width), '#'),
-             width, 100 * fraction, stage, left);
+  fmt::print(stderr, "{}[{:<{}}] {:3.0f}% {:.36}{}", wipe_line,
+             std::string(static_cast<std::size_t>(fraction * width), '#'), width, 100 * fraction, stage, left);
   drawn_ = true;
 }
 

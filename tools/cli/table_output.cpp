@@ -103,7 +103,7 @@ void print_table(const Table& table) {
     fmt::print("\nThe share of the controller's discounted steps at which the belief lies in a cell:\n");
     print_grid(coverage_grid(table));
   } else if (table.points.size() > 1 && table.points.size() <= widest_matrix) {
-    fmt::print("\nThe most that is lost from the start, by noise level:\n");
+    fmt::print("\nThe most that is lost from the start (bounds within the floor are coarse; do not rank them):\n");
     print_grid(pair_grid(table, &PairSummary::loss_at_start));
   }
   if (header.finite && table.points.size() <= widest_matrix) {

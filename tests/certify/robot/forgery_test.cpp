@@ -76,7 +76,8 @@ const Forgery forgeries[] = {
     {"one tile's excess lowered", "excess", [](Table& t) { *std::ranges::max_element(stale(t).excess_code) -= 3; }},
     {"the excess dropped", "excess",
      [](Table& t) {
-       stale(t) = {stale(t).summary, {}, 0};
+       stale(t).excess_code.clear();
+       stale(t).excess_scale = 0;
      }},
     {"a risk lowered", "crash_risk", [](Table& t) { *std::ranges::max_element(t.header.robot->crash_risk) = 0.9F; }},
     {"the input's wall moved", "residual", [](Table& t) { input(t).world.walls[0].y_max += 0.05; }},
