@@ -15,6 +15,12 @@ Budget Budget::until(double fraction) {
   return stage;
 }
 
+Budget Budget::at_least(double work) const {
+  Budget extended = *this;
+  extended.owed_ = work;
+  return extended;
+}
+
 double Budget::seconds_left() const {
   return seconds_ - std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
@@ -22,8 +28,10 @@ double Budget::seconds_left() const {
 pomdp::Limits Budget::limits(double precision) const {
   pomdp::Limits limits;
   limits.precision = precision;
-  limits.seconds = std::max(seconds_left(), 1e-3);
-  if (work_ < unlimited) limits.work = static_cast<std::uint64_t>(std::max(work_, 1.0));
+  const bool out_of_time = seconds_left() * 1e9 <= owed_;
+  const double work = std::max({out_of_time ? 0.0 : work_, owed_, 1.0});
+  if (!out_of_time) limits.seconds = seconds_left();
+  if (work < unlimited) limits.work = static_cast<std::uint64_t>(work);
   limits.memory_bytes = memory_bytes_;
   return limits;
 }

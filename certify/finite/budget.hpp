@@ -20,8 +20,14 @@ class Budget {
   /// All that is left, for one call to the solver.
   [[nodiscard]] pomdp::Limits limits(double precision) const;
 
-  void spend(double work) { work_ -= work; }
-  [[nodiscard]] bool spent() const { return work_ <= 0 || seconds_left() <= 0; }
+  /// This budget, but never spent before this much work is done.
+  [[nodiscard]] Budget at_least(double work) const;
+
+  void spend(double work) {
+    work_ -= work;
+    owed_ -= work;
+  }
+  [[nodiscard]] bool spent() const { return owed_ <= 0 && (work_ <= 0 || seconds_left() <= 0); }
 
  private:
   [[nodiscard]] double seconds_left() const;
@@ -31,6 +37,7 @@ class Budget {
   double work_;
   std::uint64_t memory_bytes_;
   double handed_out_ = 0;
+  double owed_ = 0;
 };
 
 }  // namespace noisefloor

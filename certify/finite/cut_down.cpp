@@ -100,7 +100,7 @@ std::uint32_t best_kept(const std::vector<double>& alpha, std::size_t nodes, con
 std::size_t graph_size_limit(const FiniteModel& model, double work) {
   constexpr double sweeps = 100;
   const std::size_t work_per_node = model.states.size() * (model.observations.size() + 4 * model.actions.size());
-  return static_cast<std::size_t>(std::clamp(work / sweeps / static_cast<double>(work_per_node), 32.0, 1024.0));
+  return static_cast<std::size_t>(std::clamp(work / sweeps / static_cast<double>(work_per_node), 64.0, 1024.0));
 }
 
 ControllerGraph cut_down(const FiniteModel& model, const Witnesses& witnesses, std::size_t most_nodes) {

@@ -10,7 +10,7 @@ namespace noisefloor {
 namespace {
 
 // With fewer, the residual would swamp the values, so these are taken even when the budget is spent.
-constexpr std::size_t fewest_sweeps = 40;
+constexpr double fewest_sweeps = 40;
 constexpr std::size_t most_sweeps = 100'000;
 
 // Backs up the nodes of a graph. Uniform noise fills every row of the observation matrix, so each row is split into a
@@ -108,11 +108,12 @@ GraphEvaluation evaluate(const FiniteModel& model, const ControllerGraph& graph,
   const std::size_t nodes = graph.controller.nodes.size();
   GraphBackup backup(model, graph.controller);
   std::vector<double> values(nodes * states);
-  std::size_t sweeps = 0;
+  const double work_per_sweep = static_cast<double>(nodes) * backup.work_per_node();
+  budget = budget.at_least(fewest_sweeps * work_per_sweep);
   const auto sweep_in_place = [&](std::vector<double>& iterate) {
-    if (++sweeps > fewest_sweeps && budget.spent()) return false;
+    if (budget.spent()) return false;
     sweep(backup, states, iterate, [](double& value, double fresh) { value = fresh; });
-    budget.spend(static_cast<double>(nodes) * backup.work_per_node());
+    budget.spend(work_per_sweep);
     return true;
   };
   pomdp::approach_fixed_point(values, sweep_in_place, {pomdp::Side::below, model.discount, tolerance, most_sweeps});

@@ -17,6 +17,9 @@ namespace {
 // Cells keep this far under epsilon, and pieces twice as far, so that no rounding takes either over its limit.
 constexpr double margin = 1e-5;
 
+// What the stages that a cover cannot do without may spend even when the time is up.
+constexpr double least_work = 1e8;
+
 double start_precision(double epsilon) { return std::min(1e-3, epsilon / 16); }
 
 // An interval for each item and action.
@@ -98,7 +101,7 @@ ItemBounds bound_explored(const FiniteModel& model, const std::vector<SparseBeli
   std::vector<double> lower(actions);
   std::vector<double> upper(actions);
   const auto fits = [&](std::size_t action) { return upper[action] - lower[action] + 2 * drift <= width; };
-  for (std::size_t item = 0; item < beliefs.size() && (item == 0 || !budget.spent()); ++item) {
+  for (std::size_t item = 0; item < beliefs.size() && !budget.spent(); ++item) {
     const DenseBelief belief = to_dense(beliefs[item], model.states.size());
     std::vector<std::uint32_t> nodes(actions, no_node);
     bounds.lower(belief, lower, nodes);
@@ -148,10 +151,10 @@ PointRecord cover_simplex(const FiniteModel& model, const CoverRequest& request,
   PointRecord record;
   FinitePoint& point = record.finite;
   pomdp::Solver solver(model);
-  pomdp::Limits for_start = budget.until(0.1).limits(start_precision(epsilon));
+  pomdp::Limits for_start = budget.until(0.1).at_least(least_work).limits(start_precision(epsilon));
   for_start.work = 200'000'000;  // The cover does not need a tight start value, and large witnesses slow it down.
   solver.solve(for_start);
-  bisect(model, solver, epsilon * (1 - 2 * margin), request.most_pieces, budget, point, progress);
+  bisect(model, solver, epsilon * (1 - 2 * margin), request.most_pieces, budget.at_least(least_work), point, progress);
   point.graph = cut_down(model, point.witnesses, request.most_nodes);
 
   const std::size_t actions = model.actions.size();
@@ -177,7 +180,7 @@ PointRecord cover_explored(const FiniteModel& model, const CoverRequest& request
   PointRecord record;
   FinitePoint& point = record.finite;
   pomdp::Solver solver(model);
-  solver.solve(budget.until(0.3).limits(start_precision(epsilon)));
+  solver.solve(budget.until(0.3).at_least(least_work).limits(start_precision(epsilon)));
   progress("exploring", 0.3);
   point.graph = cut_down(model, solver.witnesses(), request.most_nodes);
   const std::size_t most_beliefs = std::clamp<std::size_t>(4'000'000 / model.reward.size(), 64, 4096);
@@ -188,8 +191,8 @@ PointRecord cover_explored(const FiniteModel& model, const CoverRequest& request
   point.witnesses = solver.witnesses();
   allow_for_checking(model, point.witnesses);
 
-  const ItemBounds items =
-      bound_explored(model, explored.beliefs(), epsilon * (1 - 2 * margin), budget.until(0.93), point);
+  const ItemBounds items = bound_explored(model, explored.beliefs(), epsilon * (1 - 2 * margin),
+                                          budget.until(0.93).at_least(least_work), point);
   add_cells(items, epsilon, record);
   point.windows = windows_around(record.cover, items.view(), epsilon * (1 - margin / 2));
   add_start_value(model, record);

@@ -34,6 +34,14 @@ namespace {
 
 using FactorChain = std::vector<const Factor*>;  // Each factor's parents are set before it.
 
+std::uint64_t shortest_row(const SparseRows& table) {
+  std::uint64_t shortest = UINT64_MAX;
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    shortest = std::min(shortest, table.row_start[row + 1] - table.row_start[row]);
+  }
+  return shortest;
+}
+
 class Flattener {
  public:
   Flattener(const PomdpxNetwork& network, ModelSource& source)
@@ -156,6 +164,9 @@ class Flattener {
   SparseRows multiply_out(const std::vector<Factor>& factors, const VariableSet& given, const VariableSet& outcome) {
     const FactorChain ordered = chain(factors, outcome);
     RowEdits flat(rows_, static_cast<std::size_t>(network_.joint_count(outcome)), source_);
+    auto fewest_entries = static_cast<double>(rows_);
+    for (const Factor& factor : factors) fewest_entries *= static_cast<double>(shortest_row(factor.table));
+    flat.expect(fewest_entries, 0);
     for (std::size_t row = 0; row < rows_; ++row) {
       assign(action_, row / states_);
       assign(given, row % states_);
