@@ -16,6 +16,7 @@ include(cmake/targets.cmake)
 include(cmake/dependencies.cmake)
 
 # Data flows one way, model -> values -> cover -> table -> runtime, and these link lists enforce it.
+# First, all that a robot links.
 noisefloor_library(base base PUBLIC fmt::fmt PRIVATE Boost::headers)
 noisefloor_library(model solver/model PUBLIC noisefloor::base)
 noisefloor_library(belief solver/belief PUBLIC noisefloor::model)
@@ -23,46 +24,47 @@ noisefloor_library(table certify/table PUBLIC noisefloor::model PRIVATE HDF5::HD
 noisefloor_library(runtime sim/runtime PRIVATE noisefloor::table noisefloor::belief Eigen3::Eigen Boost::headers)
 
 if(NOT NOISEFLOOR_RUNTIME_ONLY)
+  set(threads OpenMP::OpenMP_CXX)
+
+  # Input, values and covers.
   noisefloor_library(read solver/model/read PUBLIC noisefloor::model
                      PRIVATE tomlplusplus::tomlplusplus yaml-cpp pugixml::pugixml PkgConfig::stb)
-  noisefloor_library(solver solver/pomdp PUBLIC noisefloor::model PRIVATE Boost::headers PkgConfig::hwy OpenMP::OpenMP_CXX)
-  noisefloor_library(policy certify/policy PUBLIC noisefloor::belief PRIVATE Boost::headers pugixml::pugixml)
-  noisefloor_library(check certify/check PUBLIC noisefloor::table PRIVATE OpenMP::OpenMP_CXX)
-  target_compile_options(noisefloor_check PRIVATE -ffp-contract=off)
   noisefloor_library(terrain solver/terrain PUBLIC noisefloor::model PRIVATE Boost::headers)
-  noisefloor_library(vehicle sim/vehicle PUBLIC noisefloor::runtime noisefloor::terrain)
-  noisefloor_library(experiment sim/experiment PUBLIC noisefloor::vehicle noisefloor::table PRIVATE OpenMP::OpenMP_CXX)
-  noisefloor_library(meta sim/meta PUBLIC noisefloor::runtime noisefloor::belief PRIVATE OpenMP::OpenMP_CXX)
-  noisefloor_library(replay sim/replay PUBLIC noisefloor::runtime noisefloor::model)
-  noisefloor_library(cover cover PUBLIC noisefloor::model PRIVATE Boost::headers OpenMP::OpenMP_CXX)
-  noisefloor_library(sweep certify/sweep PUBLIC noisefloor::table noisefloor::cover PRIVATE OpenMP::OpenMP_CXX)
-  noisefloor_library(lattice solver/lattice PUBLIC noisefloor::terrain PRIVATE Boost::headers PkgConfig::hwy OpenMP::OpenMP_CXX)
-  noisefloor_library(robot certify/robot PUBLIC noisefloor::sweep noisefloor::lattice PRIVATE OpenMP::OpenMP_CXX)
-  noisefloor_library(finite certify/finite PUBLIC noisefloor::sweep noisefloor::belief noisefloor::solver)
-  noisefloor_library(summary certify/summary PUBLIC noisefloor::table)
-  noisefloor_library(validation sim/validation PUBLIC noisefloor::vehicle noisefloor::robot PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
-  noisefloor_library(draw tools/report/draw PRIVATE fmt::fmt Boost::headers OpenSSL::Crypto PkgConfig::stb)
-  noisefloor_library(report tools/report PUBLIC noisefloor::draw noisefloor::summary noisefloor::experiment
-                     PRIVATE noisefloor::validation noisefloor::policy OpenSSL::Crypto)
+  noisefloor_library(lattice solver/lattice PUBLIC noisefloor::terrain PRIVATE Boost::headers PkgConfig::hwy ${threads})
+  noisefloor_library(solver solver/pomdp PUBLIC noisefloor::model PRIVATE Boost::headers PkgConfig::hwy ${threads})
+  noisefloor_library(cover cover PUBLIC noisefloor::model PRIVATE Boost::headers ${threads})
+
+  # Tables.
+  noisefloor_library(sweep certify/sweep PUBLIC noisefloor::table noisefloor::cover PRIVATE ${threads})
   if(MPI_C_FOUND)
     target_link_libraries(noisefloor_sweep PRIVATE MPI::MPI_C)
     target_compile_definitions(noisefloor_sweep PRIVATE NOISEFLOOR_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   endif()
+  noisefloor_library(robot certify/robot PUBLIC noisefloor::sweep noisefloor::lattice PRIVATE ${threads})
+  noisefloor_library(finite certify/finite PUBLIC noisefloor::sweep noisefloor::belief noisefloor::solver)
+  noisefloor_library(policy certify/policy PUBLIC noisefloor::belief PRIVATE Boost::headers pugixml::pugixml)
+  noisefloor_library(summary certify/summary PUBLIC noisefloor::table)
 
+  # Linking a solver or the covers would let their mistakes vouch for themselves.
+  noisefloor_library(check certify/check PUBLIC noisefloor::table PRIVATE ${threads})
+  target_compile_options(noisefloor_check PRIVATE -ffp-contract=off)
+
+  # Simulation.
+  noisefloor_library(vehicle sim/vehicle PUBLIC noisefloor::runtime noisefloor::terrain)
+  noisefloor_library(experiment sim/experiment PUBLIC noisefloor::vehicle noisefloor::table PRIVATE ${threads})
+  noisefloor_library(replay sim/replay PUBLIC noisefloor::runtime noisefloor::model)
+  noisefloor_library(validation sim/validation PUBLIC noisefloor::vehicle noisefloor::robot
+                     PRIVATE Eigen3::Eigen ${threads})
+  noisefloor_library(meta sim/meta PUBLIC noisefloor::runtime noisefloor::belief PRIVATE ${threads})
+
+  # The program.
+  noisefloor_library(draw tools/report/draw PRIVATE fmt::fmt Boost::headers OpenSSL::Crypto PkgConfig::stb)
+  noisefloor_library(report tools/report PUBLIC noisefloor::draw noisefloor::summary noisefloor::experiment
+                     PRIVATE noisefloor::validation noisefloor::policy OpenSSL::Crypto)
   noisefloor_program(noisefloor tools/cli
-    noisefloor::experiment
-    noisefloor::replay
-    noisefloor::policy
-    noisefloor::read
-    noisefloor::solver
-    noisefloor::check
-    noisefloor::robot
-    noisefloor::finite
-    noisefloor::meta
-    noisefloor::summary
-    noisefloor::validation
-    noisefloor::report
-    CLI11::CLI11 nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
+    noisefloor::check noisefloor::experiment noisefloor::finite noisefloor::meta noisefloor::policy noisefloor::read
+    noisefloor::replay noisefloor::report noisefloor::robot noisefloor::summary noisefloor::validation
+    CLI11::CLI11 nlohmann_json::nlohmann_json ${threads})
   target_compile_definitions(noisefloor PRIVATE NOISEFLOOR_VERSION="${PROJECT_VERSION}")
 
   if(NOISEFLOOR_TESTS)

@@ -293,7 +293,8 @@ class RobotCheck {
 Verdict check_robot_table(const Table& table, const PolicyValueHint& hint, const Progress& progress) {
   Verdict verdict;
   verdict.not_verified = {
-      "beta, L_r, the arrival estimate, the least number of cells, and the size of the cover that is not stored: the runtime "
+      "beta, L_r, the arrival estimate, the least number of cells, and the size of the cover that is not stored: the "
+      "runtime "
       "uses none of them",
       "that every covered node can really be reached: a larger closed set only loosens the bounds",
       "how far the lattice is from the continuous vehicle, which `validate` measures"};

@@ -122,12 +122,14 @@ double estimate_arrival(const LatticeMdp& mdp, const Scenario& scenario, const C
 BeliefCosts model_scenario(const Scenario& scenario, std::uint64_t memory_limit) {
   const OccupancyMap& map = scenario.world.map;
   if (const double bytes = bytes_per_pixel * map.obstacle.size(); bytes > memory_limit) {
-    refuse("the map has {} by {} pixels and needs about {}; the memory limit is {}. Crop or coarsen it, or raise --memory",
-           map.width, map.height, format_bytes(bytes), format_bytes(memory_limit));
+    refuse(
+        "the map has {} by {} pixels and needs about {}; the memory limit is {}. Crop or coarsen it, or raise --memory",
+        map.width, map.height, format_bytes(bytes), format_bytes(memory_limit));
   }
   const Terrain terrain = make_terrain(scenario);
   if (scenario.robot.step_length() > (terrain.width + terrain.height) * terrain.resolution) {
-    refuse("one decision covers {:g} m, more than the whole world; lower robot.hold or robot.max_speed", scenario.robot.step_length());
+    refuse("one decision covers {:g} m, more than the whole world; lower robot.hold or robot.max_speed",
+           scenario.robot.step_length());
   }
   LatticeShape lattice = lay_out_lattice(scenario, terrain);
   require_room(scenario, terrain, lattice, memory_limit);

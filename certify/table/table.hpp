@@ -42,7 +42,7 @@ struct PointSummary {
   std::uint64_t cells = 0;              ///< Of the stored cover. Its logarithm is the reliability entropy.
   std::uint64_t value_cells = 0;        ///< Of either construction; 0 where it was not built.
   std::uint64_t radius_cells = 0;
-  std::uint64_t fewest_cells = 0;  ///< No cover at this epsilon has fewer.
+  std::uint64_t fewest_cells = 0;       ///< No cover at this epsilon has fewer.
   double arrival_estimate = not_given;  ///< Lattice: the share of 100 random runs of the cover that reach the goal.
   // Finite models only.
   std::uint64_t beliefs = 0;            ///< How many pieces, or explored beliefs, lie in cells.

@@ -30,7 +30,11 @@ std::size_t action_at(const Cover& cover, std::size_t node) {
 }
 
 LatticeWalk::LatticeWalk(const LatticeMdp& mdp, const World& world, const Cover& cover, Random random)
-    : mdp_(mdp), world_(world), cover_(cover), random_(random), node_(mdp.lattice().nearest(world.start, world.start_spread)) {}
+    : mdp_(mdp),
+      world_(world),
+      cover_(cover),
+      random_(random),
+      node_(mdp.lattice().nearest(world.start, world.start_spread)) {}
 
 double LatticeWalk::step() {
   const LatticeShape& lattice = mdp_.lattice();
