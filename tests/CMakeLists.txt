@@ -58,6 +58,7 @@ function(noisefloor_pytests folder)
 endfunction()
 
 noisefloor_pytests(cli)
+noisefloor_pytests(formats)
 noisefloor_pytests(install)
 noisefloor_pytests(report)
 

@@ -1,0 +1,31 @@
+"""Files as each released format version stored them. Never make them again: they must open as they are.
+
+table-explored-1.h5 has also been through h5repack, as a user's table may have been.
+"""
+from pathlib import Path
+
+import pytest
+
+HERE = Path(__file__).parent
+TIGER_VALUE = 19.371368374  # By exact incremental pruning.
+
+
+@pytest.mark.parametrize("name", ["table-lattice-1", "table-simplex-1", "table-explored-1", "solution-1"])
+def test_it_still_checks_valid(noisefloor, name):
+    assert noisefloor.json("check", HERE / f"{name}.h5")["verdict"] == "valid"
+
+
+def test_its_figures_are_still_there(noisefloor):
+    robot = noisefloor.json("info", HERE / "table-lattice-1.h5")
+    assert robot["beliefs"] == 864 and robot["loss_at_start"][1][0] == pytest.approx(2.14, abs=0.01)
+    for scope in ("simplex", "explored"):
+        table = noisefloor.json("info", HERE / f"table-{scope}-1.h5")
+        assert table["scope"] == scope
+        assert table["points"][0]["value_lower"] <= TIGER_VALUE <= table["points"][0]["value_upper"]
+    solution = noisefloor.json("info", HERE / "solution-1.h5")
+    assert solution["lower"] <= TIGER_VALUE <= solution["upper"]
+
+
+def test_runs_still_make_a_report(noisefloor, tmp_path):
+    noisefloor("report", HERE / "table-lattice-1.h5", HERE / "runs-1.h5", "--stored-only", "-o", tmp_path / "page.html")
+    assert "short.csv" in (tmp_path / "page.html").read_text()
