@@ -11,7 +11,7 @@ namespace {
 
 std::string format_outward(double bound, int digits, double direction) {
   const auto print = [&](double value) { return fmt::format("{:.{}g}", value + 0.0, digits); };
-  const std::string nearest = print(bound);
+  std::string nearest = print(bound);
   const double printed = parse_number(nearest).value();
   if (!(direction * (printed - bound) < 0)) return nearest;
   const double last_digit = std::pow(10.0, std::floor(std::log10(std::abs(printed))) - digits + 1);

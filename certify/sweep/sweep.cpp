@@ -31,6 +31,7 @@ class Stage {
       working_ = static_cast<int>(unfinished_.size());
       {
         std::vector<std::jthread> workers;
+        workers.reserve(unfinished_.size());
         for (double& unfinished : unfinished_) workers.emplace_back([&] { work(task, next, unfinished); });
       }
       if (failure_) std::rethrow_exception(failure_);

@@ -8,7 +8,9 @@
 #include <omp.h>
 #include <unistd.h>
 
+#include <functional>
 #include <map>
+#include <memory>
 
 #include "certify/robot/robot_certifier.hpp"
 #include "certify/sweep/sweep.hpp"
@@ -43,23 +45,21 @@ struct Problem {
   LatticeMdp mdp;
 };
 
-/// Registers a benchmark. `prepare` returns the work to time, which returns how many items it did.
-template <class Prepare>
-void measure(const std::string& name, Prepare prepare) {
-  benchmark::RegisterBenchmark(name.c_str(),
-                               [prepare](benchmark::State& state) {
-                                 auto work = prepare();
-                                 double items = 0;
-                                 while (state.KeepRunning()) items += work();
-                                 state.SetItemsProcessed(static_cast<std::int64_t>(items));
-                               })
-      ->UseRealTime()
-      ->Unit(benchmark::kMillisecond);
+/// Registers `work`, which returns how many items it did. Short ones are repeated, and their best rate counts.
+void measure(const std::string& name, int repetitions, const std::function<double()>& work) {
+  const auto timed = [work](benchmark::State& state) {
+    double items = 0;
+    while (state.KeepRunning()) items += work();
+    state.SetItemsProcessed(static_cast<std::int64_t>(items));
+  };
+  benchmark::RegisterBenchmark(name.c_str(), timed)->UseRealTime()->MinTime(0.02)->Repetitions(repetitions);
 }
 
 auto kernel_sweep(const Problem& problem) {
   constexpr std::size_t rows = 8;
-  return [&problem, value = problem.hopeless_values(), kernel = Kernel<float>(problem.mdp, rows)]() mutable {
+  return [&problem, values = std::make_shared<Field<float>>(problem.hopeless_values())] {
+    Field<float>& value = *values;
+    Kernel<float> kernel(problem.mdp, rows);
     const LatticeShape& lattice = problem.mdp.lattice();
     std::vector<float> change(whole_chunks(lattice.width));
     for (std::size_t y = 0; y < lattice.height; y += rows) {
@@ -73,17 +73,22 @@ auto kernel_sweep(const Problem& problem) {
   };
 }
 
-/// In single precision too, and for one plane in seven, since the whole matrix would take gigabytes.
-auto sparse_sweep(const Problem& problem) {
-  const test::SparseTwin twin(problem.mdp, 7);
-  return [matrix = Eigen::SparseMatrix<float, Eigen::RowMajor>(twin.discounted_transition.cast<float>()),
-          reward = Eigen::VectorXf(twin.reward.cast<float>()),
-          value = Eigen::VectorXf::Constant(twin.discounted_transition.cols(), -1).eval(), q = Eigen::VectorXf(),
-          best = Eigen::RowVectorXf()]() mutable {
-    q = reward;
-    q.noalias() += matrix * value;
-    best = q.reshaped(Robot::actions, q.size() / Robot::actions).colwise().maxCoeff();
-    benchmark::DoNotOptimize(best.data());
+template <class Real>
+auto sparse_sweep(const test::SparseTwin& twin) {
+  using Vector = Eigen::VectorX<Real>;
+  struct Arrays {
+    Eigen::SparseMatrix<Real, Eigen::RowMajor> matrix;
+    Vector reward, value, q, best;
+  };
+  const auto arrays = std::make_shared<Arrays>();
+  arrays->matrix = twin.discounted_transition.cast<Real>();
+  arrays->reward = twin.reward.cast<Real>();
+  arrays->value = Vector::Constant(arrays->matrix.cols(), -1);
+  return [arrays] {
+    Vector& q = arrays->q;
+    q = arrays->reward;
+    q.noalias() += arrays->matrix * arrays->value;
+    arrays->best = q.reshaped(Robot::actions, q.size() / Robot::actions).colwise().maxCoeff();
     return q.size();
   };
 }
@@ -108,21 +113,26 @@ auto whole_certify(const char* file, int threads) {
 }
 
 /// Keeps each benchmark's best rate, in items a second.
-struct RateKeeper : benchmark::ConsoleReporter {
-  RateKeeper() : ConsoleReporter(OO_None) {}
+struct RateKeeper : benchmark::BenchmarkReporter {
+  bool ReportContext(const Context& context) override {
+    PrintBasicContext(&GetErrorStream(), context);
+    return true;
+  }
   void ReportRuns(const std::vector<Run>& runs) override {
-    ConsoleReporter::ReportRuns(runs);
     for (const Run& run : runs) {
       double& best = rate[run.run_name.function_name];
-      best = std::max<double>(best, run.counters.at("items_per_second"));
+      if (run.run_type == Run::RT_Iteration) best = std::max<double>(best, run.counters.at("items_per_second"));
     }
   }
   std::map<std::string, double> rate;
 };
 
 void print_ratios(std::map<std::string, double> rate) {
-  fmt::print("\nOn {}, per (node, action): the kernel {:.3f} ns, the sparse matrix {:.1f} ns, {:.0f} times as long.\n",
-             instruction_set(), 1e9 / rate["kernel"], 1e9 / rate["sparse"], rate["kernel"] / rate["sparse"]);
+  fmt::print("On {}, the kernel takes {:.3f} ns per (node, action).\n", instruction_set(), 1e9 / rate["kernel"]);
+  for (const char* baseline : {"sparse twin", "sparse twin in single precision"}) {
+    fmt::print("The {} takes {:.1f} ns: {:.0f} times as long.\n", baseline, 1e9 / rate[baseline],
+               rate["kernel"] / rate[baseline]);
+  }
   fmt::print("The kernel uses {:.0f}% of {:.0f} Gflop/s, and {:.0f}% of {:.1f} GB/s from memory.\n",
              100 * rate["kernel"] * operations_per_backup / rate["arithmetic"], rate["arithmetic"] / 1e9,
              100 * rate["kernel"] * bytes_per_backup / rate["memory"], rate["memory"] / 1e9);
@@ -140,19 +150,19 @@ void run(const char* file, const char* larger_file) {
   omp_set_num_threads(1);
   const Problem problem(file);
   const auto larger = larger_file != nullptr ? std::make_unique<Problem>(larger_file) : nullptr;
-  measure("arithmetic", [] { return [] { return multiply_add(100'000); }; });
-  measure("memory", [] {
-    return [numbers = std::vector<float>(std::size_t{1} << 26, 1)] {
-      benchmark::DoNotOptimize(sum(numbers));
-      return numbers.size() * sizeof(float);
-    };
+  const std::vector<float> numbers(std::size_t{1} << 26, 1);
+  const test::SparseTwin twin(problem.mdp, 7);  // One plane in seven, since the whole matrix would take gigabytes.
+  measure("arithmetic", 20, [] { return multiply_add(100'000); });
+  measure("memory", 20, [&] {
+    benchmark::DoNotOptimize(sum(numbers));
+    return numbers.size() * sizeof(float);
   });
-  measure("kernel", [&] { return kernel_sweep(problem); });
-  measure("sparse", [&] { return sparse_sweep(problem); });
-  measure("iteration", [&] { return whole_iteration(problem); });
-  if (larger) measure("iteration/larger", [&] { return whole_iteration(*larger); });
-  for (const int threads : {1, 2})
-    measure(fmt::format("certify/{}", threads), [=] { return whole_certify(file, threads); });
+  measure("kernel", 20, kernel_sweep(problem));
+  measure("sparse twin", 20, sparse_sweep<double>(twin));
+  measure("sparse twin in single precision", 20, sparse_sweep<float>(twin));
+  measure("iteration", 3, whole_iteration(problem));
+  if (larger) measure("iteration/larger", 1, whole_iteration(*larger));
+  for (const int threads : {1, 2}) measure(fmt::format("certify/{}", threads), 1, whole_certify(file, threads));
   RateKeeper keeper;
   benchmark::RunSpecifiedBenchmarks(&keeper);
   print_ratios(keeper.rate);
