@@ -23,7 +23,7 @@ BestAction best_of(std::span<const double> values) {
 
 UpperBound::UpperBound(const Dynamics& dynamics, Effort& effort)
     : dynamics_(dynamics), effort_(effort), points_(dynamics, effort), branches_(dynamics.states()) {
-  effort_.hold(branches_.size() * sizeof(branches_.front()));
+  effort_.hold(branches_.size() * sizeof(decltype(branches_)::value_type));
 }
 
 void UpperBound::evaluate_corners() { lower_to_informed_bound(dynamics_, points_.values(), effort_); }
