@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -75,10 +76,29 @@ class TileIteration {
         for (std::size_t run = band_starts[i - 1]; run < band_starts[i]; ++run)
           update(runs[run], kernels_[omp_get_thread_num()]);
       }
+      for (const Block& run : runs) {
+        const std::size_t tiles = (run.x_end - run.x_begin) / chunk;
+        std::fill_n(&pending_[tile_at(run.x_begin, run.y_begin)], tiles, 0.0);
+        tile_updates_ += tiles;
+      }
       pass_on_changes(runs);
     }
     backwards_ = !backwards_;
     return tile_updates_ > updates_before;
+  }
+
+  /// Carries every value on by `factor` times its change since `before`.
+  void extrapolate(const Field<Real>& before, double factor) {
+    std::vector<Block> bands;
+    for (std::size_t y = 0; y < lattice_.height; y += band_height_) {
+      Block band{0, 0, columns_ * chunk, y, std::min(y + band_height_, lattice_.height)};
+      bands.push_back(band);
+      for (; band.plane < lattice_.planes(); ++band.plane) {
+        kernels_[0].extrapolate(band, before, value_, static_cast<Real>(factor));
+        kernels_[0].store(band, value_, &change_[tile_at(0, y)]);
+      }
+    }
+    pass_on_changes(bands);
   }
 
   [[nodiscard]] double largest_change() const { return largest_change_; }
@@ -150,9 +170,7 @@ class TileIteration {
       const std::size_t band = run.y_begin / band_height_;
       for (std::size_t column = run.x_begin / chunk; column < run.x_end / chunk; ++column) {
         const double change = std::exchange(change_[band * columns_ + column], 0);
-        pending_[band * columns_ + column] = 0;
         largest_change_ = std::max(largest_change_, change);
-        ++tile_updates_;
         for (std::size_t y = band - std::min<std::size_t>(band, 1); y < std::min(band + 2, bands_); ++y) {
           for (std::size_t x = column - std::min(column, reach); x < std::min(column + reach + 1, columns_); ++x) {
             heard[y * columns_ + x] = std::max(heard[y * columns_ + x], change);
@@ -181,6 +199,26 @@ class TileIteration {
   std::size_t tile_updates_ = 0;
 };
 
+/// Notices when changes shrink by a steady ratio. One slow mode is then all that is left, and the rest of its geometric
+/// series can be added at once (Aitken's extrapolation). That may overshoot, so it is offered a limited number of
+/// times.
+class SteadyDecay {
+ public:
+  std::optional<double> observe(double change) {
+    const double ratio = change / std::exchange(change_, change);
+    const double drift = std::abs(ratio - std::exchange(ratio_, ratio));
+    if (!(ratio > 0.5 && drift < 0.02 * (1 - ratio)) || offers_left_ == 0) return std::nullopt;
+    --offers_left_;
+    change_ = ratio_ = NAN;
+    return ratio;
+  }
+
+ private:
+  double change_ = NAN;
+  double ratio_ = NAN;
+  int offers_left_ = 8;
+};
+
 }  // namespace
 
 template <class Real>
@@ -191,9 +229,17 @@ double iterate(const LatticeMdp& mdp, LatticePolicy policy, double tolerance, Fi
   // Enough for a contraction twice over. Only a cycle in the rounding can last longer.
   const double most_sweeps = 10 + 2 * digits / (1 - mdp.costs.discount());
   // Holding station at the goal converges slowest, and every other value waits on it; so that is settled first.
-  for (std::size_t sweep = 0; sweep < most_sweeps && iteration.sweep(1); ++sweep) progress("iterating", 0);
-  for (std::size_t sweep = 0; sweep < most_sweeps && iteration.sweep(SIZE_MAX); ++sweep) {
-    progress("iterating", 1 - std::log(1 + iteration.largest_change() / tolerance) / digits);
+  for (const std::size_t radius : {std::size_t{1}, SIZE_MAX}) {
+    const auto sweep_twice = [&] { return iteration.sweep(radius) && iteration.sweep(radius); };
+    SteadyDecay decay;
+    for (std::size_t sweep = 0; sweep < most_sweeps && sweep_twice(); sweep += 2) {
+      const double change = iteration.largest_change();
+      progress("iterating", radius == 1 ? 0 : 1 - std::log(1 + change / tolerance) / digits);
+      if (const auto ratio = decay.observe(change); ratio && change > 8 * tolerance) {
+        const Field<Real> before = value;
+        if (sweep_twice()) iteration.extrapolate(before, *ratio / (1 - *ratio));
+      }
+    }
   }
   return iteration.sweeps();
 }

@@ -250,6 +250,16 @@ void Kernel<Real>::load(const Block& block, const Field<Real>& value) {
 }
 
 template <class Real>
+void Kernel<Real>::extrapolate(const Block& block, const Field<Real>& before, const Field<Real>& value, Real factor) {
+  for (std::size_t y = block.y_begin; y < block.y_end; ++y) {
+    const Real* now = value.row(block.plane, y);
+    std::transform(now + block.x_begin, now + block.x_end, before.row(block.plane, y) + block.x_begin,
+                   &band_[(y - block.y_begin) * stride_ + block.x_begin],
+                   [factor](Real last, Real first) { return last + factor * (last - first); });
+  }
+}
+
+template <class Real>
 void Kernel<Real>::store(const Block& block, Field<Real>& value, Real* change) {
   routines<Real>().second(block, band_.data(), stride_, value, change);
 }

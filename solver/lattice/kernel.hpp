@@ -61,6 +61,9 @@ class Kernel {
   /// Copies a block of `value` into the band.
   void load(const Block& block, const Field<Real>& value);
 
+  /// Puts `value` into the band, carried on by `factor` times its change since `before`.
+  void extrapolate(const Block& block, const Field<Real>& before, const Field<Real>& value, Real factor);
+
   /// Backs `value` up through one action. Merge::where_chosen needs `policy`, which holds each node's action.
   void back_up(const Field<Real>& value, const Block& block, std::size_t action, Merge merge,
                const Field<Real>* policy = nullptr);
