@@ -57,7 +57,7 @@ class TileIteration {
     };
     const std::size_t updates_before = tile_updates_;
     while (kernels_.size() < static_cast<std::size_t>(omp_get_max_threads())) kernels_.emplace_back(mdp_, band_height_);
-    largest_change_ = 0;
+    last_changes_.assign(pending_.size(), 0);
     for (std::size_t parity = 0; parity < 2; ++parity) {
       std::vector<Block> runs;
       std::vector<std::size_t> band_starts;
@@ -101,7 +101,8 @@ class TileIteration {
     pass_on_changes(bands);
   }
 
-  [[nodiscard]] double largest_change() const { return largest_change_; }
+  /// By tile, the largest change in the last sweep.
+  [[nodiscard]] const std::vector<double>& last_changes() const { return last_changes_; }
   [[nodiscard]] double sweeps() const { return static_cast<double>(tile_updates_) / pending_.size(); }
 
  private:
@@ -170,7 +171,7 @@ class TileIteration {
       const std::size_t band = run.y_begin / band_height_;
       for (std::size_t column = run.x_begin / chunk; column < run.x_end / chunk; ++column) {
         const double change = std::exchange(change_[band * columns_ + column], 0);
-        largest_change_ = std::max(largest_change_, change);
+        last_changes_[band * columns_ + column] = change;
         for (std::size_t y = band - std::min<std::size_t>(band, 1); y < std::min(band + 2, bands_); ++y) {
           for (std::size_t x = column - std::min(column, reach); x < std::min(column + reach + 1, columns_); ++x) {
             heard[y * columns_ + x] = std::max(heard[y * columns_ + x], change);
@@ -195,27 +196,32 @@ class TileIteration {
   std::vector<std::uint16_t> actions_used_;  ///< By plane and tile, one bit an action, and a last for none.
   std::vector<Kernel<Real>> kernels_;
   bool backwards_ = false;
-  double largest_change_ = 0;
+  std::vector<double> last_changes_;
   std::size_t tile_updates_ = 0;
 };
 
-/// Notices when changes shrink by a steady ratio. One slow mode is then all that is left, and the rest of its geometric
-/// series can be added at once (Aitken's extrapolation). That may overshoot, so it is offered a limited number of
-/// times.
+/// Notices when changes keep their pattern over the tiles and shrink by a steady ratio. One slow mode is then all that
+/// is left, and the rest of its geometric series can be added at once (Aitken's extrapolation). A front that is still
+/// travelling shrinks as steadily, but moves. Since even so it may overshoot, it is offered a limited number of times.
 class SteadyDecay {
  public:
-  std::optional<double> observe(double change) {
-    const double ratio = change / std::exchange(change_, change);
+  std::optional<double> observe(const std::vector<double>& changes) {
+    changes_.resize(changes.size());
+    const std::vector<double> before = std::exchange(changes_, changes);
+    const double largest = std::ranges::max(changes);
+    const double ratio = largest / std::ranges::max(before);
     const double drift = std::abs(ratio - std::exchange(ratio_, ratio));
-    if (!(ratio > 0.5 && drift < 0.02 * (1 - ratio)) || offers_left_ == 0) return std::nullopt;
+    const bool same_pattern = std::ranges::equal(
+        changes, before, [&](double now, double then) { return std::abs(now - ratio * then) <= 0.03 * largest; });
+    if (!(same_pattern && ratio > 0.5 && drift < 0.02 * (1 - ratio)) || offers_left_ == 0) return std::nullopt;
     --offers_left_;
-    change_ = ratio_ = NAN;
+    changes_.clear();
     return ratio;
   }
 
  private:
-  double change_ = NAN;
-  double ratio_ = NAN;
+  std::vector<double> changes_;
+  double ratio_ = 0;
   int offers_left_ = 8;
 };
 
@@ -233,9 +239,9 @@ double iterate(const LatticeMdp& mdp, LatticePolicy policy, double tolerance, Fi
     const auto sweep_twice = [&] { return iteration.sweep(radius) && iteration.sweep(radius); };
     SteadyDecay decay;
     for (std::size_t sweep = 0; sweep < most_sweeps && sweep_twice(); sweep += 2) {
-      const double change = iteration.largest_change();
+      const double change = std::ranges::max(iteration.last_changes());
       progress("iterating", radius == 1 ? 0 : 1 - std::log(1 + change / tolerance) / digits);
-      if (const auto ratio = decay.observe(change); ratio && change > 8 * tolerance) {
+      if (const auto ratio = decay.observe(iteration.last_changes()); ratio && change > 8 * tolerance) {
         const Field<Real> before = value;
         if (sweep_twice()) iteration.extrapolate(before, *ratio / (1 - *ratio));
       }
