@@ -59,7 +59,7 @@ std::string describe_worst_pair(const Table& table) {
   const std::size_t index = worst - table.pairs.begin();
   return fmt::format(
       "Following the cover of a wrong noise level loses at most {}. That worst case is noise {} with the cover for {}; "
-      "from the start it loses at most {}, where the greedy gap would allow {} and Theorem 1 {}.",
+      "from the start it loses at most {}, where the greedy gap allows {} and Theorem 1 allows {}.",
       bound_text(worst->summary.loss_worst), point_label(grid, index / grid.size()),
       point_label(grid, index % grid.size()), bound_text(worst->summary.loss_at_start),
       bound_text(worst->summary.loss_greedy), bound_text(worst->summary.loss_theorem));

@@ -28,6 +28,7 @@ def test_check_tells_another_input_from_the_one_used(noisefloor, room, room_tabl
     other.write_text(room.read_text().replace("crash = 20.0", "crash = 21.0"))
     verdict = noisefloor.json("check", room_table, "--model", other, status=1)
     assert verdict["verdict"] == "invalid" and verdict["failures"][0]["claim"] == "input"
+    noisefloor("check", room_table, "--model", noisefloor.source / "data/tiger.pomdp", status=1)
 
 
 def test_validate_does_not_depend_on_threads(noisefloor, room_table):
@@ -59,4 +60,6 @@ def test_bad_paths_are_named(noisefloor, room, tmp_path):
     assert "cannot write there" in noisefloor("certify", room, "-o", tmp_path, status=2).stderr
     assert "cannot open" in noisefloor("certify", tmp_path / "no.toml", "-o", tmp_path / "t.h5", status=2).stderr
     assert "not an HDF5 file" in noisefloor("info", room, status=2).stderr
+    assert "name it as world.map" in noisefloor("certify", "office.yaml", "-o", tmp_path / "t.h5", status=2).stderr
+    assert "goes to certify" in noisefloor("solve", room, status=2).stderr
     assert "did you mean certify" in noisefloor("certfy", status=2).stderr

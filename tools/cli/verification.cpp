@@ -34,6 +34,7 @@ check::Verdict made_from_other_input(const std::filesystem::path& input, std::st
 
 check::Verdict verify_robot_table(const Table& table, const std::filesystem::path& input, const Progress& progress) {
   if (!input.empty()) {
+    if (!is_scenario_file(input)) return made_from_other_input(input, "kind of input");
     const char* section = differing_section(table.header.robot->scenario, read_scenario(input));
     if (section != nullptr) return made_from_other_input(input, section);
   }

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "base/error.hpp"
 #include "base/text.hpp"
 #include "solver/model/read/cassandra.hpp"
 #include "solver/model/read/model_source.hpp"
@@ -24,6 +25,11 @@ FiniteFile parse_finite_model(std::string_view text, const std::string& source, 
 }
 
 FiniteFile read_finite_model(const std::filesystem::path& file, const FiniteReadOptions& options) {
+  const std::string extension = lowercase(file.extension().string());
+  if (extension == ".yaml" || extension == ".yml") {
+    refuse("{}: is a map; name it as world.map in a scenario (.toml), and certify that", file.string());
+  }
+  if (extension == ".toml") refuse("{}: is no .pomdp or POMDPX model; a .toml file goes to certify", file.string());
   return parse_finite_model(read_text(file, max_model_file_bytes), file.string(), options);
 }
 
