@@ -242,6 +242,7 @@ double iterate(const LatticeMdp& mdp, LatticePolicy policy, double tolerance, Fi
       const double change = std::ranges::max(iteration.last_changes());
       progress("iterating", radius == 1 ? 0 : 1 - std::log(1 + change / tolerance) / digits);
       if (const auto ratio = decay.observe(iteration.last_changes()); ratio && change > 8 * tolerance) {
+        // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): the sweeps change `value`.
         const Field<Real> before = value;
         if (sweep_twice()) iteration.extrapolate(before, *ratio / (1 - *ratio));
       }
